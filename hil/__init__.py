@@ -1,0 +1,1 @@
+"""Boards and instruments: flashing, serial links, stimulus board, oscilloscope, virtual bench."""

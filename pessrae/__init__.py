@@ -1,0 +1,1 @@
+"""An escalator safety controller, with the fault injection that measures its FMEDA."""

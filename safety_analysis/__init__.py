@@ -1,0 +1,1 @@
+"""Mathematics and file formats: FMEDA, fault trees, risk, field rates, replacement."""

@@ -1,0 +1,73 @@
+"""TOML files checked against a pydantic model: designs, scenarios, benches and risk models."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from safety_analysis.inputs.errors import InputError
+from safety_analysis.inputs.text import MEGABYTE, read_text
+
+SIZE_LIMIT = 5 * MEGABYTE
+
+
+class Section(BaseModel):
+    """A table of a user's file. A misspelt key is an error, since ignoring it would change a result."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+SectionT = TypeVar("SectionT", bound=BaseModel)
+
+
+def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
+    """The file's tables. Its `format` key, 1 if absent, must be one that this release knows."""
+    try:
+        document = tomllib.loads(read_text(path, SIZE_LIMIT))
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).partition(" (at ")
+        raise InputError(f"not valid TOML: {cause}", path, place.rstrip(")")) from None
+    except RecursionError:
+        raise InputError("not valid TOML: it is nested too deeply", path) from None
+    version = document.get("format", 1)
+    if type(version) is not int or not 1 <= version <= newest_format:
+        raise InputError(f"is {version!r}, but this release reads up to {newest_format}", path, "format")
+    return document
+
+
+def validate(model: type[SectionT], document: Mapping[str, Any], path: Path | str | None) -> SectionT:
+    """The document as a `model`, or an error for its first mistake."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        # A misspelt key also shows as a missing one; the misspelling is the cause.
+        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        place = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in first["loc"])
+        raise InputError(_cause(first), path, place.lstrip(".") or None) from None
+
+
+def load_toml(path: Path, model: type[SectionT], newest_format: int = 1) -> SectionT:
+    return validate(model, read_toml(path, newest_format), path)
+
+
+def unknown_name(kind: str, name: str, known: list[str]) -> str:
+    """The cause to give for a name that is not among `known`."""
+    if len(known) > 24 and (close := difflib.get_close_matches(name, known, n=3)):
+        return f"unknown {kind} {name!r}; did you mean {' or '.join(close)}?"
+    return f"unknown {kind} {name!r}; choose from {', '.join(known)}"
+
+
+def _cause(error: Mapping[str, Any]) -> str:
+    if error["type"] == "extra_forbidden":
+        return "unknown key"
+    if error["type"] == "missing":
+        return "is missing"
+    if error["type"] == "value_error":
+        return str(error["ctx"]["error"])
+    expectation = re.sub(r"^Input ", "", error["msg"])
+    given = error["input"]
+    return expectation if isinstance(given, dict | list) else f"{expectation} (found {given!r})"

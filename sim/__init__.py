@@ -1,0 +1,1 @@
+"""The controller, its circuit and its escalator in virtual time."""
