@@ -1,4 +1,4 @@
-"""Fault trees: `model` describes one, `formats` reads and writes it, `analysis` solves it, `picture` draws it.
+"""Fault trees: `model` describes one, `formats` stores it, `analysis` solves it, `picture` draws it.
 
 Nothing is imported here, so that a user of the model alone does not pay for the solver.
 """
