@@ -1,0 +1,1 @@
+"""Figures for commands and reports. Each module draws one topic; `style` holds what they share."""
