@@ -1,0 +1,200 @@
+"""From rows to rates, SFF, PFH and a SIL."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from safety_analysis.fmeda.sil import ElementType, sil_by_architecture, sil_by_pfh
+from safety_analysis.fmeda.voting import Conditions, VotedGroup
+from safety_analysis.fmeda.worksheet import HOURS_PER_FIT, Row
+
+MAX_CHANNELS = 3  # the architecture limits end at a fault tolerance of 2
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Failure rates in FIT, by class. A ratio is None where there is nothing to divide by."""
+
+    lambda_s_fit: float
+    lambda_dd_fit: float
+    lambda_du_fit: float
+    lambda_no_effect_fit: float
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "Rates":
+        return cls(
+            math.fsum(row.safe_fit for row in rows),
+            math.fsum(row.detected_fit for row in rows),
+            math.fsum(row.undetected_fit for row in rows),
+            math.fsum(row.no_effect_fit for row in rows),
+        )
+
+    @property
+    def lambda_d_fit(self) -> float:
+        return self.lambda_dd_fit + self.lambda_du_fit
+
+    @property
+    def lambda_total_fit(self) -> float:
+        return self.lambda_s_fit + self.lambda_d_fit + self.lambda_no_effect_fit
+
+    @property
+    def dc(self) -> float | None:
+        return _ratio(self.lambda_dd_fit, self.lambda_d_fit)
+
+    @property
+    def sff(self) -> float | None:
+        """Without no-effect failures, as IEC 61508:2010 asks."""
+        return _ratio(self.lambda_s_fit + self.lambda_dd_fit, self.lambda_s_fit + self.lambda_d_fit)
+
+    @property
+    def sff_with_no_effect(self) -> float | None:
+        """With no-effect failures counted as safe. For comparison only; no verdict uses it."""
+        return _ratio(self.lambda_total_fit - self.lambda_du_fit, self.lambda_total_fit)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {
+            "lambda_total_fit": self.lambda_total_fit,
+            "dc": self.dc,
+            "sff": self.sff,
+            "sff_with_no_effect": self.sff_with_no_effect,
+        }
+
+
+@dataclass(frozen=True)
+class Subsystem:
+    """One channel's parts, or the parts that all channels share."""
+
+    rates: Rates
+    assumed: Rates
+    """The part of `rates` that rests on assumptions."""
+    fault_tolerance: int
+    element_type: ElementType
+
+    @classmethod
+    def of(cls, rows: Sequence[Row], fault_tolerance: int, element_type: ElementType) -> "Subsystem":
+        assumed = [row for row in rows if row.assumed]
+        return cls(Rates.of(rows), Rates.of(assumed), fault_tolerance, element_type)
+
+    @property
+    def sil_limit(self) -> int | None:
+        """The highest SIL that its architecture allows; None if none of its failures has an effect."""
+        sff = self.rates.sff
+        return None if sff is None else sil_by_architecture(sff, self.fault_tolerance, self.element_type)
+
+    def to_json(self) -> dict[str, Any]:
+        return self.rates.to_json() | {
+            "assumed": self.assumed.to_json(),
+            "fault_tolerance": self.fault_tolerance,
+            "element_type": self.element_type,
+            "sil_limit": self.sil_limit,
+        }
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Identical channels, any one of which can act, in series with the parts that they share."""
+
+    channel: Subsystem
+    shared: Subsystem
+    conditions: Conditions
+    target_sil: int | None
+
+    @property
+    def channels(self) -> int:
+        return self.channel.fault_tolerance + 1
+
+    @property
+    def architecture(self) -> str:
+        return f"1oo{self.channels}"
+
+    @property
+    def pfh_sum_fit(self) -> float:
+        """Every undetected dangerous failure of every part, as if there were no redundancy."""
+        return self.channels * self.channel.rates.lambda_du_fit + self.shared.rates.lambda_du_fit
+
+    @property
+    def pfh_iec_fit(self) -> float:
+        return sum(group.pfh for group in self._groups) * HOURS_PER_FIT
+
+    @property
+    def pfh_fit(self) -> float:
+        """The figure that the verdict rests on."""
+        return max(self.pfh_sum_fit, self.pfh_iec_fit)
+
+    @property
+    def pfd_avg(self) -> float:
+        return min(sum(group.pfd_avg for group in self._groups), 1.0)
+
+    @property
+    def sil_by_pfh(self) -> int:
+        return sil_by_pfh(self.pfh_fit / HOURS_PER_FIT)
+
+    @property
+    def sil_by_architecture(self) -> int:
+        """The lower limit of the two subsystems. Rows that say nothing earn nothing."""
+        limits = (self.channel.sil_limit, self.shared.sil_limit)
+        return min((limit for limit in limits if limit is not None), default=0)
+
+    @property
+    def sil(self) -> int:
+        return min(self.sil_by_pfh, self.sil_by_architecture)
+
+    @property
+    def target_met(self) -> bool | None:
+        return None if self.target_sil is None else self.sil >= self.target_sil
+
+    def to_json(self) -> dict[str, Any]:
+        """One channel's figures at the top level, beside those of the whole."""
+        return self.channel.to_json() | {
+            "shared": self.shared.to_json() if self.shared.rates.lambda_total_fit else None,
+            "channels": self.channels,
+            "architecture": self.architecture,
+            "conditions": asdict(self.conditions) | {"mrt_hours": self.conditions.repair_hours},
+            "pfh_sum_fit": self.pfh_sum_fit,
+            "pfh_iec_fit": self.pfh_iec_fit,
+            "pfh_fit": self.pfh_fit,
+            "pfd_avg": self.pfd_avg,
+            "sil_by_pfh": self.sil_by_pfh,
+            "sil_by_architecture": self.sil_by_architecture,
+            "sil": self.sil,
+            "target_sil": self.target_sil,
+            "target_met": self.target_met,
+        }
+
+    @property
+    def _groups(self) -> list[VotedGroup]:
+        return [
+            VotedGroup(
+                f"1oo{subsystem.fault_tolerance + 1}",
+                subsystem.rates.lambda_dd_fit / HOURS_PER_FIT,
+                subsystem.rates.lambda_du_fit / HOURS_PER_FIT,
+                self.conditions,
+            )
+            for subsystem in (self.channel, self.shared)
+        ]
+
+
+def total_rows(
+    rows: Iterable[Row],
+    channels: int = 1,
+    target_sil: int | None = None,
+    *,
+    conditions: Conditions | None = None,
+    element_type: ElementType = "B",
+    shared_type: ElementType = "A",
+) -> Totals:
+    """Total the rows of one channel, together with the rows marked as shared."""
+    if not 1 <= channels <= MAX_CHANNELS:
+        raise ValueError(f"channels must be 1 to {MAX_CHANNELS}, not {channels}")
+    rows = list(rows)
+    return Totals(
+        Subsystem.of([row for row in rows if not row.shared], channels - 1, element_type),
+        Subsystem.of([row for row in rows if row.shared], 0, shared_type),
+        conditions or Conditions(),
+        target_sil,
+    )
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole else None

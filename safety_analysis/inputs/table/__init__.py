@@ -1,0 +1,1 @@
+"""The one reader of tables: worksheets, maintenance records and speed profiles, as people save them."""
