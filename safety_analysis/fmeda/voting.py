@@ -36,7 +36,7 @@ class VotedGroup:
     architecture: str
     lambda_dd: float
     lambda_du: float
-    conditions: Conditions = Conditions()  # noqa: RUF009 - it is frozen
+    conditions: Conditions = Conditions()
 
     @property
     def fault_tolerance(self) -> int:
