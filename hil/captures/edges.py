@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from hil.captures.model import UNKNOWN, AnalogChannel, Channel, Floats, LogicChannel
 
 _HYSTERESIS_SHARE = 0.4  # from 30 % to 70 % of the swing
-_SMALLEST_SWING = 0.5
+SMALLEST_LOGIC_SWING = 0.5
 _SWING_TO_NOISE = 4
+_SMALL_SWING_TO_NOISE = 10
 _SPLIT_ROUNDS = 8
 
 Indexes = NDArray[np.intp]
@@ -54,7 +55,7 @@ def two_levels(channel: AnalogChannel) -> tuple[float, float] | None:
             if (low + high) / 2 in (split, high):
                 break
             split = (low + high) / 2
-        if high - low >= max(_SMALLEST_SWING, _SWING_TO_NOISE * _noise(values, split)):
+        if _stands_out(values, high - low, split):
             return low, high
     return None
 
@@ -131,10 +132,15 @@ def _analog_figures(channel: AnalogChannel) -> dict[str, float | None]:
     }
 
 
-def _noise(values: Floats, split: float) -> float:
-    """The usual step between neighbouring samples on the same side of the split."""
+def _stands_out(values: Floats, swing: float, split: float) -> bool:
+    """Noise is the usual step between neighbouring samples on the same side of the split."""
     steps = np.abs(np.diff(values))[~np.diff(values > split)]
-    return float(np.median(steps)) if len(steps) else 0.0
+    noise = float(np.median(steps)) if len(steps) else 0.0
+    if swing >= SMALLEST_LOGIC_SWING:
+        return swing >= _SWING_TO_NOISE * noise
+    # A quiet input flickers by one step of its converter, and most neighbours are then equal.
+    converter_step = float(np.diff(np.unique(values)).min())
+    return swing >= _SMALL_SWING_TO_NOISE * max(noise, converter_step)
 
 
 def _passages(values: Floats, lower: float, upper: float) -> tuple[Indexes, Indexes]:

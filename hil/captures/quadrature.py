@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hil.captures.edges import Threshold, to_logic
+from hil.captures.edges import SMALLEST_LOGIC_SWING, Threshold, to_logic, two_levels
 from hil.captures.model import UNKNOWN, AnalogChannel, Capture, LogicChannel
 from safety_analysis.inputs.errors import InputError
 
@@ -38,8 +38,10 @@ def double_steps(edges: Sequence[QuadratureEdge]) -> list[float]:
 
 def _phase(capture: Capture, name: str, threshold: Threshold | None) -> LogicChannel:
     channel = capture.channel(name)
-    phase = to_logic(channel, threshold)
-    if isinstance(channel, AnalogChannel) and phase.levels[0] == UNKNOWN:
-        extent = f"{channel.values.min():.3g} to {channel.values.max():.3g} {channel.unit}".strip()
-        raise InputError(f"channel {name!r} shows no two levels ({extent}); give --threshold", capture.path)
-    return phase
+    if isinstance(channel, AnalogChannel) and threshold is None:
+        low, high = two_levels(channel) or (0.0, 0.0)
+        if high - low < SMALLEST_LOGIC_SWING:  # hum on a dead phase must not be counted as motion
+            extent = f"{channel.values.min():.3g} to {channel.values.max():.3g} {channel.unit}".strip()
+            cause = f"channel {name!r} shows no two logic levels ({extent}); give --threshold"
+            raise InputError(cause, capture.path)
+    return to_logic(channel, threshold)

@@ -51,6 +51,8 @@ class _Layout:
     start_s: float = 0.0
     seconds_per_unit: float = 1.0
     announced_points: float | None = None
+    width: int | None = None
+    """How many columns the header has, where there is one."""
 
 
 def read_scope_csv(content: bytes, path: Path) -> Capture:
@@ -82,7 +84,7 @@ def _rigol(rows: list[list[str]]) -> _Layout | None:
                 for index, (name, heading) in enumerate(zip(names, headings, strict=True))
                 if heading not in ("", "x", "start", "increment")
             ]
-            return _Layout("Rigol CSV", number + 2, columns, start_s, step_s)
+            return _Layout("Rigol CSV", number + 2, columns, start_s, step_s, width=len(names))
     return None
 
 
@@ -115,7 +117,9 @@ def _time_column(rows: list[list[str]]) -> _Layout | None:
                 _column(names[other], row[other] if is_units else "", index, other) for other in others
             ]
             maker = "Keysight " if "x-axis" in map(str.casefold, names) else ""
-            return _Layout(f"{maker}CSV", number + 1, columns, seconds_per_unit=seconds_per_unit)
+            return _Layout(
+                f"{maker}CSV", number + 1, columns, seconds_per_unit=seconds_per_unit, width=len(row)
+            )
     return None
 
 
@@ -137,6 +141,8 @@ def _read_samples(lines: Iterable[Line], layout: _Layout, path: Path) -> list[An
     for line in lines:
         if line.damage:
             raise InputError(line.damage, path, line.place())
+        if layout.width and any(line.cells[layout.width :]):  # as when a decimal comma splits a number
+            raise InputError("this column has no heading", path, line.place(layout.width))
         for trace in traces:
             trace.add(line)
     names = distinct([column.name for column in layout.columns])

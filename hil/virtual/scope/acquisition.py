@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 CHANNELS = (1, 2, 3, 4)
 _LOGIC_VOLTS = (0.0, 3.3)
-_NOISE_DIVISIONS = 0.02
+_NOISE_DIVISIONS = 0.03  # more than half a code, so that no two shots are alike
 
 Edges = Sequence[tuple[float, int]]
 """(time in seconds, 0 or 1), in order. The first level also holds before its time, the last one after."""

@@ -98,6 +98,12 @@ def test_a_falling_marker_and_an_inverted_contact_work_on_any_channels(connect, 
     assert response.line.open_s == pytest.approx(0.045, abs=1e-4)
 
 
+def test_the_same_run_twice_is_not_taken_for_a_stale_shot(connect):
+    volts = {1: (0, 24)}  # both levels fall exactly on a code
+    virtual, scope = connect("rigol", Setup(volts, 1, True, 0.001), volts=volts)
+    assert not np.array_equal(shoot(virtual, scope)[1].volts, shoot(virtual, scope)[1].volts)
+
+
 @every_model
 def test_a_second_shot_is_not_the_first_again(connect, model):
     virtual, scope = connect(model, SETTINGS.setup())
@@ -116,7 +122,7 @@ def test_a_block_full_of_line_feeds_is_read_whole(connect, model, volts):
     virtual, scope = connect(model, setup, volts={2: (volts, volts)})
     shot = shoot(virtual, scope)
     assert len(shot[2].volts) == len(shot[1].volts)
-    assert np.allclose(shot[2].volts, volts)
+    assert np.median(shot[2].volts) == pytest.approx(volts)
 
 
 def test_a_deep_rigol_record_is_joined_from_chunks_without_a_seam(connect):
