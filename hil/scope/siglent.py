@@ -28,7 +28,7 @@ class Siglent(Scope):
         self._send("CHDR OFF", "TRMD AUTO")  # the memory size can be set only while it runs
 
     def _complaint(self) -> str | None:
-        self._link.query("*OPC?")  # it has no error queue; this only lets the command finish
+        self._link.query("*OPC?")  # not all its firmware reports errors; this lets the command finish
         return None
 
     def _number(self, query: str) -> float:

@@ -1,4 +1,4 @@
-"""Siglent: text before a block and two line feeds after it, units in numbers, and no error queue."""
+"""Siglent: text before a block and two line feeds after it, units in numbers, and silent errors."""
 
 from hil.virtual.scope.acquisition import Phase
 from hil.virtual.scope.dialect import Dialect, Handler, Request, accepts, digitise, nearest_step, sets
