@@ -39,5 +39,5 @@ def cost_figure(part: WearingPart, age: Policy, block: Policy, unit: str = "") -
         f"Weibull shape {part.shape:g}, scale {part.scale:g}; "
         f"planned cost {part.planned_cost:g}, failure cost {part.failure_cost:g}"
     )
-    figure.legend(loc="outside lower center", ncols=3)
+    axes.legend(loc="lower right")
     return figure
