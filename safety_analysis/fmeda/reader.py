@@ -1,31 +1,56 @@
 """Reading a worksheet."""
 
-import csv
 from pathlib import Path
 
-from safety_analysis.fmeda.worksheet import Effect, Row, Worksheet
+from safety_analysis.fmeda.reading.columns import SCHEMA, check_format
+from safety_analysis.fmeda.reading.cross_checks import cross_check
+from safety_analysis.fmeda.reading.effects import read_effects
+from safety_analysis.fmeda.reading.parts import Parts
+from safety_analysis.fmeda.reading.rates import read_mode_rates
+from safety_analysis.fmeda.reading.ratios import read_coverage, read_shares
+from safety_analysis.fmeda.worksheet import Row, Worksheet
 from safety_analysis.inputs.table.options import TableOptions
-from safety_analysis.inputs.text import MEGABYTE, read_text
+from safety_analysis.inputs.table.reader import read_table
 
 
-def read_worksheet(path: Path, options: TableOptions | None = None) -> Worksheet:
-    text = read_text(path, 20 * MEGABYTE, options.encoding if options else None)
+def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Worksheet:
+    """Read an xlsx or CSV worksheet, or raise `InputError` naming the cell that is wrong or in doubt."""
+    table = read_table(Path(path), SCHEMA, options)
+    check_format(table)
+    parts = Parts(table)
+    for entry in parts.entries:
+        if table.is_blank(entry.line, "mode"):
+            raise table.error(
+                entry.line, "mode", "names no failure mode; if the table has ended, give --last-row"
+            )
+    effects = read_effects(parts)
+    shares, share_unit = read_shares(parts) if table.has("share") else (None, None)
+    rates = read_mode_rates(parts, shares)
+    coverages = read_coverage(parts, effects, share_unit)
+    functions, needed_by = parts.texts("function"), parts.texts("safety_functions")
+    shared, assumed = parts.flags("shared"), parts.flags("assumed")
     rows = tuple(
         Row(
-            block=cells["block"],
-            ref=cells["ref"],
-            function=cells["function"],
-            mode=cells["mode"],
-            fit=float(cells["part_fit"]) * float(cells["share_percent"]) / 100,
-            effect=Effect(cells["effect"]),
-            diagnostic=cells["diagnostic"],
-            dc=float(cells["dc_percent"] or 0) / 100,
-            shared=cells.get("shared") in ("yes", "true", "1"),
-            assumed=cells.get("assumed") in ("yes", "true", "1"),
-            safety_functions=tuple(
-                name.strip() for name in (cells.get("safety_functions") or "").split(";") if name.strip()
-            ),
+            block=entry.block,
+            ref=entry.ref,
+            function=functions[index],
+            mode=table.text(entry.line, "mode"),
+            fit=rates.fits[entry],
+            effect=effects[index],
+            diagnostic=table.text(entry.line, "diagnostic"),
+            dc=coverages[index],
+            shared=shared[index],
+            assumed=assumed[index],
+            safety_functions=_names(needed_by[index]),
+            part_fit=rates.part_fits.get(entry),
+            quantity=rates.quantities[entry],
         )
-        for cells in csv.DictReader(text.splitlines())
+        for index, entry in enumerate(parts.entries)
     )
-    return Worksheet(path, rows)
+    cross_check(parts, rows, rates.unit)
+    return Worksheet(table.path, rows, table.warnings, table.reading(rates.finding))
+
+
+def _names(text: str) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(name.strip() for name in text.split(";") if name.strip(" -")))
+    return () if "all" in map(str.casefold, names) else names

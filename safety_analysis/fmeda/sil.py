@@ -41,5 +41,9 @@ def required_sff(sil: int, fault_tolerance: int, element_type: ElementType) -> f
     return next((floor for floor, limits in bands if limits[fault_tolerance] >= sil), None)
 
 
+def sil_name(sil: int) -> str:
+    return f"SIL {sil}" if sil else "no SIL"
+
+
 def _settled(value: float) -> float:
     return float(f"{value:.{SIGNIFICANT_DIGITS}g}")

@@ -144,13 +144,24 @@ class Totals:
     def target_met(self) -> bool | None:
         return None if self.target_sil is None else self.sil >= self.target_sil
 
+    def with_rows(self, rows: Iterable[Row], channels: int | None = None) -> "Totals":
+        """The totals of other rows under the same conditions."""
+        return total_rows(
+            rows,
+            channels or self.channels,
+            self.target_sil,
+            conditions=self.conditions,
+            element_type=self.channel.element_type,
+            shared_type=self.shared.element_type,
+        )
+
     def to_json(self) -> dict[str, Any]:
         """One channel's figures at the top level, beside those of the whole."""
         return self.channel.to_json() | {
             "shared": self.shared.to_json() if self.shared.rates.lambda_total_fit else None,
             "channels": self.channels,
             "architecture": self.architecture,
-            "conditions": asdict(self.conditions) | {"mrt_hours": self.conditions.repair_hours},
+            "conditions": self.conditions.to_json(),
             "pfh_sum_fit": self.pfh_sum_fit,
             "pfh_iec_fit": self.pfh_iec_fit,
             "pfh_fit": self.pfh_fit,

@@ -1,7 +1,7 @@
 """PFH and PFDavg of a group of identical voted channels, by the equations of IEC 61508-6, Annex B."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 ARCHITECTURES = {"1oo1": (1, 1), "1oo2": (1, 2), "2oo2": (2, 2), "2oo3": (2, 3), "1oo3": (1, 3)}
 """For each name, the channels that must work and the channels that there are."""
@@ -27,6 +27,15 @@ class Conditions:
     @property
     def repair_hours(self) -> float:
         return self.mttr_hours if self.mrt_hours is None else self.mrt_hours
+
+    def to_json(self) -> dict[str, float]:
+        return asdict(self) | {"mrt_hours": self.repair_hours}
+
+    def __str__(self) -> str:
+        return (
+            f"β {self.beta * 100:g} %, βD {self.beta_d * 100:g} %, "
+            f"proof test every {self.proof_test_hours:g} h, MTTR {self.mttr_hours:g} h, MRT {self.repair_hours:g} h"
+        )
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
 """A worksheet and its rows."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 
 HOURS_PER_FIT = 1e9  # one FIT is one failure in this many hours
+HOURS_PER_YEAR = 8760
 
 
 class Effect(StrEnum):
@@ -35,6 +37,9 @@ class Row:
     """The rate is an assumption, not a handbook or field figure."""
     safety_functions: tuple[str, ...] = ()
     """The functions that need this part; empty means all."""
+    part_fit: float | None = field(default=None, compare=False)
+    """The rate of one such part in all its modes, if known. Totals use only `fit`."""
+    quantity: float = field(default=1, compare=False)
 
     def __post_init__(self) -> None:
         # A plain string would fail every `is` test below and drop the row from the totals.
@@ -43,6 +48,11 @@ class Row:
             raise ValueError(f"{self.ref} {self.mode}: a rate of {self.fit} FIT is impossible")
         if not 0 <= self.dc <= 1:
             raise ValueError(f"{self.ref} {self.mode}: a coverage of {self.dc} is not between 0 and 1")
+
+    @property
+    def part(self) -> tuple[str, str]:
+        """What the rows of one part have in common."""
+        return self.block, self.ref
 
     @property
     def safe_fit(self) -> float:
@@ -69,6 +79,18 @@ class Worksheet:
     """What looks wrong in the file and was left as it is. Show these to the user."""
     reading: tuple[str, ...] = ()
     """How the file was understood: which columns, in which units."""
+
+
+def part_rates_and_shares(rows: Sequence[Row]) -> list[tuple[float, float]]:
+    """For each row, the rate of one part and this mode's share of it."""
+    sums: defaultdict[tuple[str, str], float] = defaultdict(float)
+    for row in rows:
+        sums[row.part] += row.fit / row.quantity if row.quantity else 0.0
+    rates = [row.part_fit or sums[row.part] for row in rows]
+    return [
+        (rate, row.fit / (rate * row.quantity) if rate * row.quantity else 0.0)
+        for row, rate in zip(rows, rates, strict=True)
+    ]
 
 
 def safety_functions_of(rows: Iterable[Row]) -> list[str]:

@@ -14,6 +14,15 @@ from safety_analysis.inputs.text import MEGABYTE, read_text
 
 SIZE_LIMIT = 5 * MEGABYTE
 
+# Slips that are hard to see in an editor, and for which the parser's own words do not help.
+_SLIPS = (
+    (r"[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", "the line has a special space; type a plain one"),
+    (r"[“”‘’]", "the line has curly quotes; type straight ones"),
+    (r'"[^"]*\\', "write a Windows path with / or in single quotes"),
+    (r"=\s*-?\d+,\d", "write decimals with a point"),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "write true and false in small letters"),
+)
+
 
 class Section(BaseModel):
     """A table of a user's file. A misspelt key is an error, since ignoring it would change a result."""
@@ -26,11 +35,14 @@ SectionT = TypeVar("SectionT", bound=BaseModel)
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     """The file's tables. Its `format` key, 1 if absent, must be one that this release knows."""
+    text = read_text(path, SIZE_LIMIT)
     try:
-        document = tomllib.loads(read_text(path, SIZE_LIMIT))
+        document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).partition(" (at ")
-        raise InputError(f"not valid TOML: {cause}", path, place.rstrip(")")) from None
+        raise InputError(f"not valid TOML: {cause}{_hint(text, place)}", path, place.rstrip(")")) from None
+    except ValueError:
+        raise InputError("not valid TOML: a number has too many digits", path) from None
     except RecursionError:
         raise InputError("not valid TOML: it is nested too deeply", path) from None
     version = document.get("format", 1)
@@ -59,6 +71,12 @@ def unknown_name(kind: str, name: str, known: list[str]) -> str:
     if len(known) > 24 and (close := difflib.get_close_matches(name, known, n=3)):
         return f"unknown {kind} {name!r}; did you mean {' or '.join(close)}?"
     return f"unknown {kind} {name!r}; choose from {', '.join(known)}"
+
+
+def _hint(text: str, place: str) -> str:
+    number = re.match(r"line (\d+)", place)
+    line = text.split("\n")[int(number[1]) - 1 if number else -1]
+    return next((f"; {advice}" for slip, advice in _SLIPS if re.search(slip, line)), "")
 
 
 def _cause(error: Mapping[str, Any]) -> str:

@@ -4,18 +4,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+DecimalMark = Literal[".", ","]
+
 
 @dataclass(frozen=True, kw_only=True)
 class TableOptions:
-    """Each field is the command-line option of the same name. Left out, it is found from the file."""
+    """The command-line options of the same names. What is left out is found from the file."""
 
     encoding: str | None = None
     delimiter: str | None = None
-    decimal: Literal[".", ","] | None = None
+    decimal: DecimalMark | None = None
     sheet: str | None = None
     header_row: int | None = None
     """The first row of the header, counted from 1."""
+    last_row: int | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-    """For a column's name, the header or the letter that it has in the file."""
+    """For a column's name, its header or letter in the file; empty if the file has no such column."""
     units: Mapping[str, str] = field(default_factory=dict)
     """For a column's name, the unit of its bare numbers."""

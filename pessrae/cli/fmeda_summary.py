@@ -1,0 +1,134 @@
+"""A worksheet's analysis, for the terminal."""
+
+import math
+from collections.abc import Sequence
+
+import click
+
+from pessrae.cli.terminal import print_table
+from safety_analysis.fmeda.analysis import Analysis
+from safety_analysis.fmeda.improvement import Gap, Route
+from safety_analysis.fmeda.sil import SFF_BAND_FLOORS, sil_name
+from safety_analysis.fmeda.totals import Subsystem, Totals
+
+_OBSTACLES = {"sff": "SFF", "shared_sff": "shared SFF", "pfh": "PFH"}
+_ROWS_NAMED = 4
+
+
+def print_analysis(analysis: Analysis, top: int) -> None:
+    totals = analysis.totals
+    target = {None: "", True: ": meets the target of SIL {}", False: ": MISSES the target of SIL {}"}
+    verdict = f"{sil_name(analysis.sil)} as {totals.architecture}, on claimed coverage"
+    click.echo(
+        verdict[0].upper() + verdict[1:] + target[analysis.target_met].format(totals.target_sil) + "\n"
+    )
+    _print_subsystems(totals)
+    click.echo(
+        f"\nPFH {totals.pfh_sum_fit:,.2f} FIT as the sum of λDU, {totals.pfh_iec_fit:,.2f} FIT by IEC 61508-6"
+    )
+    click.echo(f"  ({totals.conditions})")
+    by_pfh, by_architecture = sil_name(totals.sil_by_pfh), sil_name(totals.sil_by_architecture)
+    click.echo(f"The larger PFH allows {by_pfh}; the architecture allows {by_architecture}.")
+    if analysis.functions:
+        _print_functions(analysis)
+    if analysis.gaps[:top]:
+        _print_gaps(analysis.gaps[:top])
+    _print_routes(analysis.routes)
+
+
+def _print_subsystems(totals: Totals) -> None:
+    columns = {"One channel": _figures(totals.channel)}
+    if totals.shared.rates.lambda_total_fit:
+        columns["Shared parts"] = _figures(totals.shared)
+    labels = list(columns["One channel"])
+    if not (totals.channel.assumed.lambda_total_fit or totals.shared.assumed.lambda_total_fit):
+        labels = [label for label in labels if "assumed" not in label]
+    print_table(["", *columns], ([label, *(each[label] for each in columns.values())] for label in labels))
+
+
+def _figures(subsystem: Subsystem) -> dict[str, str]:
+    rates, limit = subsystem.rates, subsystem.sil_limit
+    return {
+        "λS (FIT)": f"{rates.lambda_s_fit:.4f}",
+        "λDD (FIT)": f"{rates.lambda_dd_fit:.4f}",
+        "λDU (FIT)": f"{rates.lambda_du_fit:.4f}",
+        "  of it assumed": f"{subsystem.assumed.lambda_du_fit:.4f}",
+        "No effect (FIT)": f"{rates.lambda_no_effect_fit:.4f}",
+        "Total (FIT)": f"{rates.lambda_total_fit:.4f}",
+        "  of it assumed ": f"{subsystem.assumed.lambda_total_fit:.4f}",
+        "DC": _percent(rates.dc),
+        "SFF": _percent(rates.sff),
+        "SFF with no effect as safe": _percent(rates.sff_with_no_effect),
+        "Type, fault tolerance": f"{subsystem.element_type}, {subsystem.fault_tolerance}",
+        "Architecture allows": "-" if limit is None else sil_name(limit),
+    }
+
+
+def _print_functions(analysis: Analysis) -> None:
+    click.echo("\nSafety functions; the verdict is that of the weakest")
+    print_table(
+        ["Function", "SFF", "Shared SFF", "PFH (FIT)", "Reaches"],
+        (
+            [
+                name,
+                _percent(totals.channel.rates.sff),
+                _percent(totals.shared.rates.sff),
+                f"{totals.pfh_fit:,.2f}",
+                sil_name(totals.sil),
+            ]
+            for name, totals in analysis.functions.items()
+        ),
+    )
+
+
+def _print_gaps(gaps: Sequence[Gap]) -> None:
+    click.echo("\nLargest gaps")
+    print_table(
+        ["Ref", "Mode", "DC", "λDU (FIT)", "Of summed PFH"],
+        (
+            [
+                gap.row.ref + " (shared)" * gap.row.shared + " (assumed)" * gap.row.assumed,
+                gap.row.mode,
+                _percent(gap.row.dc),
+                f"{gap.row.undetected_fit:.4f}",
+                _percent(gap.share),
+            ]
+            for gap in gaps
+        ),
+        text_columns=2,
+    )
+
+
+def _print_routes(routes: Sequence[Route]) -> None:
+    click.echo(f"\nWays to SIL {routes[0].target_sil}, for all rows together")
+    headers = ["Fault tolerance", "SFF needed", "λDU allowed", "As it stands"]
+    print_table(headers, map(_route_cells, routes), text_columns=len(headers))
+
+
+def _route_cells(route: Route) -> list[str]:
+    needed, allowed = route.required_sff, route.allowed_du_fit
+    return [
+        f"{route.fault_tolerance} ({route.totals.architecture})",
+        "none will do" if needed is None else f"{needed * 100:g} %" if needed else "any",
+        "-" if allowed is None else f"{allowed:,.2f} FIT",
+        _advice(route),
+    ]
+
+
+def _advice(route: Route) -> str:
+    if route.met:
+        return "met"
+    short = f"short on {' and '.join(_OBSTACLES[name] for name in route.obstacles) or 'rows with an effect'}"
+    if route.rows_to_cover is None:
+        return f"{short}; coverage alone cannot mend it"
+    named = ", ".join(f"{row.ref} {row.mode}" for row in route.rows_to_cover[:_ROWS_NAMED])
+    others = len(route.rows_to_cover) - _ROWS_NAMED
+    return f"{short}; met by 99 % on {named}" + (f" and {others} more" if others > 0 else "")
+
+
+def _percent(ratio: float | None) -> str:
+    if ratio is None:
+        return "-"
+    # 89.996 % must not be shown as the 90 % that it misses.
+    just_short = any(round(ratio, 12) < floor == round(ratio, 4) for floor in SFF_BAND_FLOORS)
+    return f"{math.floor(ratio * 1e4) / 100 if just_short else ratio * 100:.2f} %"

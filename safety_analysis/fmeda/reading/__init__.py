@@ -1,0 +1,1 @@
+"""The steps by which `fmeda.reader` makes rows of a table."""

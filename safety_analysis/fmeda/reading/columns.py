@@ -1,0 +1,158 @@
+"""The columns of a worksheet, and the headers that they usually have."""
+
+from safety_analysis.fmeda.reading.keywords import is_effect
+from safety_analysis.fmeda.worksheet import HOURS_PER_FIT, HOURS_PER_YEAR
+from safety_analysis.inputs.table.schema import COUNT, PLAIN_NUMBER, Column, Quantity, Schema, Unit, keys
+from safety_analysis.inputs.table.table import Table
+
+FORMAT = 1
+"""The version of the worksheets that we write."""
+
+FIT = Unit("fit", 1, "fits, 1e-9/h, 10^-9/h, x10^-9/h, /10^9 h, /1e9 h, failures/10^9 h, 10^-9 h^-1")
+PER_HOUR = Unit(
+    "per-hour", HOURS_PER_FIT, "/h, 1/h, /hr, 1/hr, 1/hour, h^-1, failures/h, failures/hour, /시간"
+)
+RATE = Quantity(
+    "rate",
+    (
+        FIT,
+        PER_HOUR,
+        Unit("fpmh", 1e3, "1e-6/h, 10^-6/h, x10^-6/h, /10^6 h, /1e6 h, failures/10^6 h, per million hours"),
+        Unit("per-year", HOURS_PER_FIT / HOURS_PER_YEAR, "/y, 1/y, /yr, 1/yr, 1/year, failures/year, /년"),
+    ),
+)
+PERCENT = Unit("percent", 0.01, "pct, 퍼센트, 백분율")
+FRACTION = Unit("fraction", 1, "0-1")
+RATIO = Quantity("ratio", (PERCENT, FRACTION))
+
+
+def _rate_headers(*kinds: str) -> str:
+    nouns = ("rate", "failure rate", "fit", "fit rate", "lambda", "고장률", "고장율")
+    return ",".join(f"{kind} {noun},{noun} {kind},{noun} per {kind}" for kind in kinds for noun in nouns)
+
+
+def _factor(symbol: str, cause: str, korean: str) -> Column:
+    return Column(f"pi_{symbol}", f"{cause} factor, {korean} 인자, {korean} 계수", quantity=PLAIN_NUMBER)
+
+
+REF = Column(
+    "ref",
+    "refs, reference, designator, reference designator, refdes, part ref, component ref, component id, "
+    "참조, 참조 번호, 부품 번호, 부품 기호, 회로 기호, 소자 번호",
+    "part, part id, part no, component, element, item, device, tag, id, 부품, 부품명, 소자, 품목, 기호",
+)
+PART_RATE = Column("part_rate", _rate_headers("part", "component", "unit", "부품"), quantity=RATE)
+STRESS_FACTORS = (
+    _factor("l", "load", "부하"),
+    _factor("e", "environment", "환경"),
+    _factor("t", "temperature", "온도"),
+    _factor("k", "failure criterion", "고장 기준"),
+    _factor("u", "voltage", "전압"),
+    _factor("i", "current", "전류"),
+    _factor("q", "quality", "품질"),
+    _factor("s", "switching", "개폐"),
+    _factor("d", "drift", "드리프트"),
+    _factor("w", "operating time", "가동"),
+    Column(
+        "stress_factor", "stress factors, pi, pi factor, 스트레스 인자, 보정 계수", "factor", PLAIN_NUMBER
+    ),
+)
+VERSION = Column("pessrae_format", quantity=PLAIN_NUMBER)
+RESULTS = (
+    Column("lambda_s", "safe rate, 안전 고장률", quantity=RATE, descriptive=True),
+    Column("lambda_dd", "dangerous detected rate", quantity=RATE, descriptive=True),
+    Column("lambda_du", "dangerous undetected rate", quantity=RATE, descriptive=True),
+    Column("lambda_no_effect", "lambda ne", quantity=RATE, descriptive=True),
+)
+"""What the sheet worked out for itself. It is compared with our figures and never used."""
+
+SCHEMA = Schema(
+    (
+        Column(
+            "block",
+            "block name, hw block, hw block name, functional block, subsystem, 블록, 블럭, 블록명, 기능 블록",
+            "category, module, group, circuit, assembly, 구분, 분류, 모듈, 회로",
+            descriptive=True,
+        ),
+        REF,
+        Column(
+            "function",
+            "part function, component function, 기능, 부품 기능",
+            "description, purpose, part name, 설명, 용도",
+            descriptive=True,
+        ),
+        Column(
+            "mode",
+            "failure mode, failure modes, fault mode, mode name, 고장 모드, 고장 형태, 고장 유형",
+            "모드",
+        ),
+        PART_RATE,
+        Column(
+            "mode_rate", _rate_headers("mode", "failure mode", "모드", "모드별", "고장 모드"), quantity=RATE
+        ),
+        Column("mode_rate_each", quantity=RATE),
+        Column("rate", _rate_headers(""), _rate_headers("total"), RATE),
+        Column(
+            "reference_rate",
+            _rate_headers("ref", "reference", "base", "basic", "기본", "기준"),
+            quantity=RATE,
+        ),
+        *STRESS_FACTORS,
+        Column(
+            "quantity", "qty, instances, number of parts, part count, 수량, 개수, 갯수", "count, pcs", COUNT
+        ),
+        Column(
+            "share",
+            "mode share, failure mode share, mode percent, failure mode percent, "
+            "distribution, dist, mode distribution, mode dist, "
+            "failure mode distribution, failure mode dist, failure distribution, mode ratio, "
+            "failure mode ratio, fmd, 분포, 분포율, 고장 분포, "
+            "고장 모드 분포, 고장 모드 비율, 고장 비율, 모드 비율, 점유율",
+            "ratio, percent, percentage, fraction, proportion, alpha, α, 비율",
+            RATIO,
+        ),
+        Column(
+            "effect",
+            "failure effect, safety effect, 영향, 고장 영향, 영향성, "
+            "안전 영향, 안전 영향성, sf 영향성, sf01 영향성",
+            "class, classification, failure class, failure type, dangerous, safe/dangerous, s/d, "
+            "safety related, 고장 분류, 위험, 위험 여부, 안전/위험, 안전 관련 고장 영향",
+            accepts=is_effect,
+        ),
+        Column(
+            "diagnostic",
+            "diagnostics, diagnostic measure, diagnostic method, safety mechanism, "
+            "진단, 진단 기능, 진단 방법",
+            "detection, detection method, diagnosis, 검출 방법",
+            descriptive=True,
+        ),
+        Column(
+            "dc",
+            "diagnostic coverage, coverage, diag coverage, claimed dc, dc claimed, claimed coverage, "
+            "진단 커버리지, 커버리지, 진단 범위, 진단율, 진단률, 검출률, 검출율",
+            quantity=RATIO,
+        ),
+        Column("shared", "shared part, common part, 공용, 공유, 공용 부품"),
+        Column("assumed", "assumed rate, 가정, 가정값"),
+        Column("safety_functions", "safety function, 안전 기능"),
+        *RESULTS,
+        VERSION,
+    ),
+    required=(
+        ("ref",),
+        ("mode",),
+        ("part_rate", "mode_rate", "mode_rate_each", "rate", "reference_rate"),
+        ("effect",),
+    ),
+    detail=("mode", "effect"),
+    figures=keys(
+        "sff, safe failure fraction, 안전 고장 비율, dc, pfh, pfhd, pfd, pfdavg, sil, hft, λs, λd, λdd, λdu"
+    ),
+)
+
+
+def check_format(table: Table) -> None:
+    for line in table.lines:
+        version = table.text(line, VERSION.name)
+        if version and table.number(line, VERSION.name).value > FORMAT:
+            raise table.error(line, VERSION.name, f"is {version}, but this release reads up to {FORMAT}")

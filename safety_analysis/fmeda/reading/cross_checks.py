@@ -1,0 +1,93 @@
+"""Comparing what a sheet worked out for itself with what its rows give. Only warnings come of it."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from safety_analysis.fmeda.reading.parts import Parts
+from safety_analysis.fmeda.totals import Rates
+from safety_analysis.fmeda.worksheet import Row
+from safety_analysis.inputs.table.body import figure_key
+from safety_analysis.inputs.table.grid import Line, Number, quoted, text_of
+from safety_analysis.inputs.table.numbers import read_number
+from safety_analysis.inputs.table.schema import Unit, key
+from safety_analysis.inputs.table.table import Table, agrees
+
+
+def cross_check(parts: Parts, rows: Sequence[Row], rate_unit: Unit) -> None:
+    table = parts.table
+    # Many sheets count no-effect failures as safe, and a rate may be of a mode or of its part.
+    expected = {
+        "mode_rate": [[row.fit] for row in rows],
+        "lambda_s": [[row.safe_fit, row.safe_fit + row.no_effect_fit] for row in rows],
+        "lambda_dd": [[row.detected_fit] for row in rows],
+        "lambda_du": [[row.undetected_fit] for row in rows],
+        "lambda_no_effect": [[row.no_effect_fit] for row in rows],
+    }
+    if any(row.part_fit is not None for row in rows):
+        parts_fits = [row.part_fit or 0.0 for row in rows]
+        expected["rate"] = [
+            [row.fit, fit, fit * row.quantity] for row, fit in zip(rows, parts_fits, strict=True)
+        ]
+    else:
+        del expected["mode_rate"]
+    for name, values in expected.items():
+        if table.has(name):
+            _check_column(parts, name, values, table.stated_unit(name) or rate_unit)
+    for summary in table.body.summaries:
+        _check_figures(table, summary.line, Rates.of([row for row in rows if not row.shared]), rate_unit)
+    _check_repeats(parts, rows)
+
+
+def _check_column(parts: Parts, name: str, expected: Sequence[Sequence[float]], unit: Unit) -> None:
+    table = parts.table
+    for entry, values in zip(parts.entries, expected, strict=True):
+        stated = table.number_if_any(entry.line, name, unit)
+        if stated and not any(agrees(stated, value) for value in values):
+            ours = values[0] / unit.factor
+            cause = f"is {table.text(entry.line, name)}, but the row gives {ours:.6g}, which is used"
+            table.warn("the sheet's own results", cause, entry.line, name)
+    if name != "rate":
+        series = [
+            parts.per_line(dict(zip(parts.entries, each, strict=True)))
+            for each in zip(*expected, strict=True)
+        ]
+        table.check_totals(name, unit, *series)
+
+
+def _check_figures(table: Table, line: Line, rates: Rates, unit: Unit) -> None:
+    """Pairs of a label and a number, such as "SFF" and "57.26 %"."""
+    ratios = {
+        "sff": rates.sff,
+        "safefailurefraction": rates.sff,
+        key("안전 고장 비율"): rates.sff,
+        "dc": rates.dc,
+    }
+    fits = {"lambdas": rates.lambda_s_fit, "lambdadd": rates.lambda_dd_fit, "lambdadu": rates.lambda_du_fit}
+    texts = [text for cell in line.cells if (text := text_of(cell))]
+    for label, text in pairwise(texts):
+        readings = read_number(text)
+        stated = [number for number in (readings.with_point, readings.with_comma) if number]
+        if (ratio := ratios.get(figure_key(label))) is not None:
+            _compare(table, line, f"{label} is given as {quoted(text)}", stated, (ratio * 100, ratio), "%")
+        elif (fit := fits.get(figure_key(label))) is not None:
+            _compare(
+                table, line, f"{label} is given as {quoted(text)}", stated, (fit, fit / unit.factor), "FIT"
+            )
+
+
+def _compare(
+    table: Table, line: Line, claim: str, stated: list[Number], ours: Sequence[float], unit: str
+) -> None:
+    if stated and not any(agrees(number, value) for number in stated for value in ours):
+        table.warn("totals", f"{claim}, but the rows give {ours[0]:.6g} {unit}", line)
+
+
+def _check_repeats(parts: Parts, rows: Sequence[Row]) -> None:
+    first_rows: dict[object, int] = {}
+    for entry, row in zip(parts.entries, rows, strict=True):
+        first = first_rows.setdefault(
+            (row.part, row.function, row.mode, row.safety_functions), entry.line.row
+        )
+        if first != entry.line.row:
+            cause = f"{row.ref} has the mode {quoted(row.mode)} in row {first} as well; both are counted"
+            parts.table.warn("repeated rows", cause, entry.line, "mode")

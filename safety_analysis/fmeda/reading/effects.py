@@ -1,0 +1,47 @@
+"""The effect of each failure mode."""
+
+import re
+
+from safety_analysis.fmeda.reading.keywords import CROSS, EFFECT_WORDS, NO, YES, keyword
+from safety_analysis.fmeda.reading.parts import Parts
+from safety_analysis.fmeda.worksheet import Effect
+from safety_analysis.inputs.table.grid import Line, quoted
+from safety_analysis.inputs.table.table import Table
+
+_ASKS_IF_DANGEROUS = re.compile(r"danger|unsafe|violat|위험|영향", re.IGNORECASE)
+_ASKS_IF_SAFE = re.compile(r"\bsafe\b|no.?effect|^안전( ?고장)?( ?여부)?\W*$|영향 ?없", re.IGNORECASE)
+
+
+def read_effects(parts: Parts) -> list[Effect]:
+    table = parts.table
+    lines = [entry.line for entry in parts.entries]
+    words = [keyword(table.text(line, "effect")) for line in lines]
+    marks = _marks(table, has_circles="o" in words)
+    for line, word in zip(lines, words, strict=True):
+        if word not in EFFECT_WORDS and word not in marks:
+            raise table.error(line, "effect", _why_not(table, line))
+    if CROSS in words:
+        cause = (
+            "O is read as dangerous and X as safe; write 'no effect' where X means that, since it lowers SFF"
+        )
+        table.warn("effects", cause, lines[words.index(CROSS)], "effect")
+    return [EFFECT_WORDS.get(word) or marks[word] for word in words]
+
+
+def _marks(table: Table, has_circles: bool) -> dict[str, Effect]:
+    """O, X, yes and no answer the header's question, so they count only where that is clear."""
+    title = table.matches["effect"].heading.title
+    if _ASKS_IF_SAFE.search(title):
+        return {}
+    marks = {"o": Effect.DANGEROUS, CROSS: Effect.SAFE} if has_circles else {}
+    if _ASKS_IF_DANGEROUS.search(title):
+        marks |= dict.fromkeys(YES, Effect.DANGEROUS) | dict.fromkeys(NO, Effect.SAFE)
+    return marks
+
+
+def _why_not(table: Table, line: Line) -> str:
+    text = table.text(line, "effect")
+    if not text:
+        return "is empty; write safe, dangerous or no effect"
+    advice = "if another column says that, give --column effect=HEADER"
+    return f"{quoted(text)} is not safe, dangerous or no effect; {advice}"

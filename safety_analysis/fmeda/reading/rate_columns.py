@@ -1,0 +1,58 @@
+"""The numbers in a column of failure rates, in FIT."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from safety_analysis.fmeda.reading.columns import FIT, PER_HOUR
+from safety_analysis.inputs.table.grid import Line, Number, quoted
+from safety_analysis.inputs.table.schema import Unit
+from safety_analysis.inputs.table.table import Table
+
+_LARGEST_FIT = 1e9  # one failure an hour
+_SMALLEST_LIKELY_FIT = 1e-4
+_LARGEST_LIKELY_PER_HOUR = 1e-3
+
+
+@dataclass(frozen=True)
+class RateColumn:
+    fits: dict[Line, Number]
+    unit: Unit
+    """Of the bare numbers."""
+
+
+def read_rate_column(table: Table, name: str, lines: Iterable[Line]) -> RateColumn:
+    numbers = {line: table.number(line, name) for line in lines}
+    bare = {line: number.value for line, number in numbers.items() if number.value > 0 and not number.unit}
+    unit = table.given_unit(name) or _unit(table, name, bare)
+    fits = {line: table.convert(number, name, unit) for line, number in numbers.items()}
+    for line, fit in fits.items():
+        if fit.value < 0:
+            raise table.error(line, name, f"{quoted(table.text(line, name))} is negative")
+        if fit.value > _LARGEST_FIT:
+            raise table.unit_error(line, name, "is more than one failure an hour")
+    return RateColumn(fits, unit)
+
+
+def _unit(table: Table, name: str, bare: dict[Line, float]) -> Unit:
+    """The header's unit, or else the one that the sizes show. FIT and per hour are 1e9 apart."""
+    stated = table.stated_unit(name)
+    if not bare or (stated and (stated is not FIT or table.has("pessrae_format"))):
+        return stated or FIT
+    smallest, largest = min(bare, key=bare.__getitem__), max(bare, key=bare.__getitem__)
+    if stated:
+        if bare[largest] < _SMALLEST_LIKELY_FIT:
+            raise table.unit_error(largest, name, "looks like a rate per hour, but the header says FIT")
+        if bare[smallest] < _SMALLEST_LIKELY_FIT / 10:
+            table.warn("units", "is read as FIT, but looks like a rate per hour", smallest, name)
+        return stated
+    if table.matches[name].remark:
+        raise table.unit_error(largest, name, "is in no unit that we know")
+    if bare[largest] < _LARGEST_LIKELY_PER_HOUR:
+        unit = PER_HOUR
+    elif bare[largest] >= 1 and bare[smallest] >= _SMALLEST_LIKELY_FIT:
+        unit = FIT
+    else:
+        raise table.unit_error(smallest, name, "has no unit, and its size does not tell")
+    cause = f"has no unit and, by its size, is read as {unit.name}; --unit {name}=... changes that"
+    table.warn("units", cause, largest, name)
+    return unit

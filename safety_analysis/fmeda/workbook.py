@@ -1,0 +1,91 @@
+"""A worksheet as an xlsx workbook whose results are formulas.
+
+Each formula is saved with our own value for it, so that programs that cannot calculate show it too.
+"""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import xlsxwriter  # type: ignore[import-untyped]
+
+from safety_analysis.fmeda.summary_sheet import summary_rows
+from safety_analysis.fmeda.totals import Totals
+from safety_analysis.fmeda.worksheet import Effect
+from safety_analysis.inputs.table.grid import column_letter
+
+# A name in braces is a cell of the same row.
+_ROW_FORMULAS = {
+    "mode_fit": "{part_fit}*{quantity}*{share_percent}/100",
+    "lambda_s_fit": 'IF({effect}="safe",{mode_fit},0)',
+    "lambda_dd_fit": 'IF({effect}="dangerous",{mode_fit}*{dc_percent}/100,0)',
+    # What is left over, so that a mistyped effect counts as undetected instead of vanishing.
+    "lambda_du_fit": "{mode_fit}-{lambda_s_fit}-{lambda_dd_fit}-{lambda_no_effect_fit}",
+    "lambda_no_effect_fit": 'IF({effect}="no_effect",{mode_fit},0)',
+}
+_CHOICES = {"effect": [effect.value for effect in Effect], "shared": ["yes", "no"], "assumed": ["yes", "no"]}
+_RESULT_STYLE = {"bg_color": "#F2F2F2"}
+_HEADER_STYLE = {"bold": True, "bottom": 1, "bg_color": "#DDE6F0"}
+_WIDEST_COLUMN = 40
+
+
+def workbook_bytes(columns: Mapping[str, Sequence[str | float | None]], totals: Totals) -> bytes:
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        _add_rows(book, columns)
+        _add_summary(book, totals, {name: f"FMEDA!${letter}:${letter}" for name, letter in _letters(columns)})
+    return file.getvalue()
+
+
+def _letters(columns: Mapping[str, object]) -> Iterator[tuple[str, str]]:
+    return ((name, column_letter(index)) for index, name in enumerate(columns))
+
+
+def _add_rows(book: Any, columns: Mapping[str, Sequence[str | float | None]]) -> None:
+    sheet = book.add_worksheet("FMEDA")
+    header, result = book.add_format(_HEADER_STYLE), book.add_format(_RESULT_STYLE | {"num_format": "0.0000"})
+    cells = {name: f"{letter}{{0}}" for name, letter in _letters(columns)}
+    for index, (name, values) in enumerate(columns.items()):
+        _write(sheet, 0, index, name, header)
+        formula = _ROW_FORMULAS.get(name, "").format_map(cells)
+        for row, value in enumerate(values, start=1):
+            if formula:
+                sheet.write_formula(row, index, formula.format(row + 1), result, value)
+            else:
+                _write(sheet, row, index, value)
+        longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+        sheet.set_column(index, index, min(max(longest, len(name) + 2) + 2, _WIDEST_COLUMN))
+        if name in _CHOICES:
+            sheet.data_validation(
+                1, index, len(values), index, {"validate": "list", "source": _CHOICES[name]}
+            )
+    sheet.freeze_panes(1, 2)
+    sheet.autofilter(0, 0, len(columns["ref"]), len(columns) - 1)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+
+
+def _add_summary(book: Any, totals: Totals, ranges: Mapping[str, str]) -> None:
+    sheet = book.add_worksheet("Totals")
+    sheet.set_column(0, 0, 44)
+    sheet.set_column(1, 5, 16)
+    sheet.fit_to_pages(1, 1)
+    for row, (label, cells, is_header) in enumerate(summary_rows(totals, ranges)):
+        _write(sheet, row, 0, label, book.add_format(_HEADER_STYLE) if is_header else None)
+        for column, cell in enumerate(cells, start=1):
+            style = _HEADER_STYLE if is_header else _RESULT_STYLE if cell.formula else {}
+            cell_format = book.add_format(style | {"num_format": cell.number_format, "align": "right"})
+            if cell.formula:
+                sheet.write_formula(row, column, cell.formula, cell_format, cell.value)
+            else:
+                _write(sheet, row, column, cell.value, cell_format)
+
+
+def _write(sheet: Any, row: int, column: int, value: str | float | None, cell_format: Any = None) -> None:
+    """By type, because XlsxWriter's general `write` makes formulas and links of text."""
+    if isinstance(value, str) and value:
+        # It passes text between <r> and </r> on as markup, unless something follows.
+        sheet.write_string(row, column, f"{value} " if value.endswith("</r>") else value, cell_format)
+    elif isinstance(value, int | float):
+        sheet.write_number(row, column, value, cell_format)

@@ -1,0 +1,126 @@
+"""Sorting the rows under a header into data, totals and notes."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from safety_analysis.inputs.table.grid import Line, text_of
+from safety_analysis.inputs.table.header import Header
+from safety_analysis.inputs.table.headings import Heading, Match, best_matches
+from safety_analysis.inputs.table.numbers import read_number
+from safety_analysis.inputs.table.schema import key, keys
+
+_TOTAL = keys(
+    "total, totals, subtotal, grand total, sum, Σ, summe, gesamt, 계, 합, 합계, 소계, 총계, 총합, 총합계"
+)
+_TOTAL_OF_SOMETHING = re.compile(r"^(sub-?total|total (of|for|all))\b|.\b(sub-?)?total\W*$|[합소총]계", re.I)
+_BEGINS_WITH_TOTAL = re.compile(r"(totals?|sum)\b|총 ", re.I)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A row in which the table states a total or a result of its own."""
+
+    line: Line
+    position: int
+    """How many rows of data are above it."""
+    is_total: bool
+
+
+@dataclass
+class Body:
+    data: list[Line] = field(default_factory=list)
+    summaries: list[Summary] = field(default_factory=list)
+    notes: list[Line] = field(default_factory=list)
+    """Rows with nothing but a text at the left: section titles and footnotes."""
+    section_starts: set[Line] = field(default_factory=set)
+    """Rows of data that follow a note or a summary, and so do not continue the row above."""
+
+
+def sort_rows(lines: Iterable[Line], header: Header, matches: Mapping[str, Match]) -> Body:
+    sorter = _Sorter(header, matches)
+    body = Body()
+    interrupted = False
+    for line in lines:
+        if sorter.repeats_header(line):
+            continue
+        if sorter.is_note(line):
+            body.notes.append(line)
+        elif not sorter.has_detail(line) and (sorter.is_total(line) or sorter.states_figure(line)):
+            body.summaries.append(Summary(line, len(body.data), sorter.is_total(line)))
+        else:
+            body.data.append(line)
+            if interrupted:
+                body.section_starts.add(line)
+        interrupted = not body.data or body.data[-1] is not line
+    return body
+
+
+class _Sorter:
+    def __init__(self, header: Header, matches: Mapping[str, Match]) -> None:
+        self._header = header
+        self._schema = header.schema
+        self._matches = list(matches.values())
+        self._detail = [matches[name].heading.index for name in header.schema.detail if name in matches]
+        self._summary_labels = _TOTAL | self._schema.figures
+        used = {match.heading.index for match in self._matches}
+        self._left_edge = min(used | {heading.index for heading in header.headings if heading.texts})
+        # To the right of the numbers, "total" is more likely a remark on a row of data.
+        first_number = min(match.heading.index for match in self._matches if match.column.quantity)
+        self._label_width = None if self._detail or first_number == self._left_edge else first_number + 1
+
+    def repeats_header(self, line: Line) -> bool:
+        """As on each printed page, or in a second language."""
+        if any(line.cells == own.cells for own in self._header.lines):
+            return True
+        return all(self._names(line, match) for match in self._matches)
+
+    def is_note(self, line: Line) -> bool:
+        filled = [index for index, cell in enumerate(line.cells) if cell != ""]
+        if not filled or filled[0] > self._left_edge:
+            return False
+        text = text_of(line[filled[0]])
+        if text.startswith("# "):
+            return True
+        return len(filled) == 1 and _is_words(text) and not self._is_unsplit_data(text)
+
+    def has_detail(self, line: Line) -> bool:
+        texts = [text_of(line[index]) for index in self._detail]
+        return any(_is_words(text) and figure_key(text) not in self._summary_labels for text in texts)
+
+    def is_total(self, line: Line) -> bool:
+        # Without detail columns to tell by, "total pressure" may well be an instrument.
+        return any(
+            key(text) in _TOTAL
+            or _TOTAL_OF_SOMETHING.search(text)
+            or (self._detail and _BEGINS_WITH_TOTAL.match(text))
+            for text in self._labels(line)
+        )
+
+    def states_figure(self, line: Line) -> bool:
+        return bool(self._detail) and any(
+            figure_key(text) in self._schema.figures for text in self._labels(line)
+        )
+
+    def _labels(self, line: Line) -> list[str]:
+        return [cell for cell in line.cells[: self._label_width] if isinstance(cell, str) and _is_words(cell)]
+
+    def _is_unsplit_data(self, text: str) -> bool:
+        """A row with another delimiter also arrives as one cell, and must not pass as a note."""
+        return any(text.count(mark) + 1 >= len(self._matches) > 2 for mark in ",;|")
+
+    def _names(self, line: Line, match: Match) -> bool:
+        text = text_of(line[match.heading.index])
+        if not _is_words(text):
+            return False
+        found = best_matches(Heading(match.heading.index, (text,)), self._schema)
+        return any(each.column is match.column and each.unit in (None, match.unit) for each in found)
+
+
+def figure_key(label: str) -> str:
+    """The key of a label such as "SFF (%)"."""
+    return key(re.split(r"[(\[%]", label)[0])
+
+
+def _is_words(text: str) -> bool:
+    return text[:1].isalpha() or (bool(key(text)) and read_number(text).under(None) is None)

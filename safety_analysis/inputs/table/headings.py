@@ -1,0 +1,123 @@
+"""What the header cells above one column say: which column it is, and in which unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from safety_analysis.inputs.table.schema import Column, Quantity, Schema, Unit, key, words
+
+_BRACKETS = re.compile(r"[()\[\]{}]")
+_SCRIPT_CHANGE = re.compile(r"(?<=[가-힣])[ /]+(?=[A-Za-z]{2})|(?<=[A-Za-z.]{2})[ /]+(?=[가-힣])")
+
+
+@dataclass(frozen=True)
+class Heading:
+    index: int
+    texts: tuple[str, ...]
+    """Its own header cells that say something, from the top."""
+    group: str = ""
+    """The nearest header above and to the left, which may span this column."""
+
+    @property
+    def title(self) -> str:
+        return " ".join(self.texts)
+
+
+@dataclass(frozen=True)
+class Match:
+    """A heading taken as a column."""
+
+    heading: Heading
+    column: Column
+    closeness: int
+    unit: Unit | None
+    remark: str | None
+    """What else the heading says. It may be a unit that we do not know."""
+
+
+def best_matches(heading: Heading, schema: Schema) -> list[Match]:
+    """The columns that the heading may name, under the fullest wording that names any."""
+    for wording in _wordings(heading, schema):
+        name, *rest = _segments(wording)
+        found = [
+            _match(heading, column, closeness, name, rest)
+            for column in schema.columns
+            if (closeness := _closeness(column, name, rest))
+        ]
+        if found:
+            return [match for match in found if match.closeness == max(each.closeness for each in found)]
+    return []
+
+
+def forced_match(heading: Heading, column: Column) -> Match:
+    """The heading as the column that the user says it is."""
+    name, *rest = _segments(" ".join(f"({text})" for text in heading.texts))
+    return _match(heading, column, 0, name, rest)
+
+
+def is_unit(text: str, schema: Schema) -> bool:
+    """Whether a cell could stand in a row of units."""
+    if not key(text) or (text[0] in "([" and text[-1] in ")]"):
+        return True
+    return any(column.quantity and column.quantity.unit(text) for column in schema.columns)
+
+
+def _wordings(heading: Heading, schema: Schema) -> Iterator[str]:
+    names = list(heading.texts)
+    units = ""
+    while len(names) > 1 and is_unit(names[-1], schema):
+        units += f" ({names.pop()})"
+    if not names:
+        return
+    above = names[-2] if len(names) > 1 else heading.group
+    if above and not _BRACKETS.search(names[-1][0]):
+        above_name, *above_rest = _segments(above)
+        name, *rest = _segments(names[-1])
+        remarks = "".join(f" ({remark})" for remark in rest + above_rest) + units
+        yield f"{above_name} {name}{remarks}"
+        yield f"{name} {above_name}{remarks}"
+    yield names[-1] + units
+    if _SCRIPT_CHANGE.search(names[-1]):  # the same header in two languages
+        yield _SCRIPT_CHANGE.sub("(", names[-1], count=1) + units
+
+
+def _segments(text: str) -> list[str]:
+    parts = _BRACKETS.split(unicodedata.normalize("NFKC", text))
+    return [part.strip() for part in parts if key(part)] or [""]
+
+
+def _closeness(column: Column, name: str, rest: Sequence[str]) -> int:
+    """Higher for a usual header than a loose one, and for either without an unknown remark."""
+    closeness = column.closeness(name)
+    if column.quantity:
+        closeness = max(closeness, column.closeness(_split_unit(name, column.quantity)[0]))
+    return closeness and 2 * closeness - any(_is_remark(text, column) for text in rest)
+
+
+def _match(heading: Heading, column: Column, closeness: int, name: str, rest: Sequence[str]) -> Match:
+    remark = next((text for text in rest if _is_remark(text, column)), None)
+    if column.quantity is None:
+        return Match(heading, column, closeness, None, remark)
+    stated = {_split_unit(text, column.quantity)[1] for text in (name, *rest)} - {None}
+    if len(stated) > 1 or (remark and re.search(r"\b(10|100+|1e|k|thousands?|millions?)", remark.lower())):
+        return Match(heading, column, closeness, None, heading.title)  # two units, or a multiplier
+    return Match(heading, column, closeness, next(iter(stated), None), remark)
+
+
+def _is_remark(text: str, column: Column) -> bool:
+    if column.quantity:
+        text = _split_unit(text, column.quantity)[0]
+    return bool(text) and not column.closeness(text)
+
+
+def _split_unit(text: str, quantity: Quantity) -> tuple[str, Unit | None]:
+    """The text before the unit that it ends in, and that unit."""
+    # Korean joins its words, so there any syllable may begin the unit.
+    parts = [part for word in words(text) for part in re.findall(r"[가-힣]|[^가-힣]+", word)]
+    for start in range(len(parts)):
+        if unit := quantity.unit("".join(parts[start:])):
+            if start and any(map(str.isdigit, parts[start - 1])):
+                break  # a multiplier, as in "per 1000 h"
+            return " ".join(parts[:start]).removesuffix(" in"), unit
+    return text, None

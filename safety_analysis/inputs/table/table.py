@@ -1,0 +1,197 @@
+"""A table whose columns are known: its cells as text and numbers, and what to tell the user about them."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from safety_analysis.inputs.errors import InputError
+from safety_analysis.inputs.table.body import Body
+from safety_analysis.inputs.table.grid import Grid, Line, Number, Unreadable, column_letter, quoted, text_of
+from safety_analysis.inputs.table.header import Header
+from safety_analysis.inputs.table.headings import Heading, Match
+from safety_analysis.inputs.table.numbers import read_number
+from safety_analysis.inputs.table.options import DecimalMark, TableOptions
+from safety_analysis.inputs.table.schema import PLAIN_NUMBER, Quantity, Unit
+
+WARNINGS_OF_A_KIND = 5
+_RELATIVE_TOLERANCE = 1e-4
+_DITTO_MARKS = frozenset({'"', "''", "〃", "″", "↑", "ditto", "상동"})
+
+
+@dataclass
+class Table:
+    path: Path
+    options: TableOptions
+    grid: Grid
+    header: Header
+    matches: Mapping[str, Match]
+    body: Body
+    _warnings: list[str] = field(default_factory=list)
+    _kinds: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def lines(self) -> list[Line]:
+        return self.body.data
+
+    def has(self, name: str) -> bool:
+        return name in self.matches
+
+    def letter(self, name: str) -> str:
+        return column_letter(self.matches[name].heading.index)
+
+    def text(self, line: Line, name: str) -> str:
+        """The cell's text; empty if the file has no such column."""
+        if name not in self.matches:
+            return ""
+        cell = line[self.matches[name].heading.index]
+        if isinstance(cell, Unreadable):
+            raise self.error(line, name, cell.cause)
+        return text_of(cell)
+
+    def is_blank(self, line: Line, name: str) -> bool:
+        """Empty, or a mark that says "as above"."""
+        text = self.text(line, name)
+        return not text or text.casefold() in _DITTO_MARKS
+
+    def number(self, line: Line, name: str) -> Number:
+        """The cell's number, as written. Its unit, if it has one, is one of the column's."""
+        text = self.text(line, name)
+        cell = line[self.matches[name].heading.index]
+        return self.parse(line, name, cell if isinstance(cell, Number) else text)
+
+    def parse(self, line: Line, name: str, content: Number | str) -> Number:
+        """As `number`, for a cell's content or a part of it."""
+        number = content if isinstance(content, Number) else self._from_text(line, name, content)
+        quantity = self._quantity(name)
+        if not math.isfinite(number.value):
+            raise self.error(line, name, f"{quoted(text_of(content))} is too large")
+        if number.unit and not quantity.unit(number.unit):
+            units = f" in {quantity.choices}" if quantity.units else ""
+            raise self.error(line, name, f"{quoted(text_of(content))} is not a number{units}")
+        return number
+
+    def convert(self, number: Number, name: str, bare: Unit) -> Number:
+        """The number in the program's unit. `bare` is the unit of one that has none of its own."""
+        factor = ((number.unit and self._quantity(name).unit(number.unit)) or bare).factor
+        return Number(number.value * factor, None, number.rounding * factor)
+
+    def given_unit(self, name: str) -> Unit | None:
+        """The unit that the user gave for a column, or for all columns of its quantity."""
+        quantity = self._quantity(name)
+        spelling = self.options.units.get(name) or self.options.units.get(quantity.name)
+        return quantity.unit(spelling) if spelling else None
+
+    def stated_unit(self, name: str) -> Unit | None:
+        """The unit that the user gave, or else the one in the header."""
+        return self.given_unit(name) or self.matches[name].unit
+
+    def unit_error(self, line: Line, name: str, doubt: str) -> InputError:
+        advice = f"give --unit {name}={self._quantity(name).choices}"
+        return self.error(line, name, f"{quoted(self.text(line, name))} {doubt}; {advice}")
+
+    def error(self, line: Line, name: str | None, cause: str) -> InputError:
+        return InputError(cause, self.path, self._place(line, name))
+
+    def warn(self, kind: str, cause: str, line: Line | None = None, name: str | None = None) -> None:
+        """Point something out. Of many warnings of one `kind`, the first few are kept."""
+        self._kinds[kind] += 1
+        if self._kinds[kind] <= WARNINGS_OF_A_KIND:
+            self._warnings.append(
+                str(InputError(cause, self.path, self._place(line, name) if line else None))
+            )
+
+    def check_totals(self, name: str, bare: Unit, *series: Sequence[float]) -> None:
+        """Warn of each total in the column that is not a sum of one of the series, each a value per row."""
+        starts = [0]
+        for summary in self.body.summaries:
+            end = summary.position or len(self.lines)  # a total may stand on top
+            if summary.is_total and (stated := self.number_if_any(summary.line, name, bare)):
+                recent = [start for start in reversed(starts[-20:]) if start < end]
+                sums = [math.fsum(values[start:end]) for start in (*recent, 0) for values in series]
+                if not any(agrees(stated, found) for found in (*sums, *map(math.fsum, series))):
+                    nearest = min(sums, key=lambda found: abs(found - stated.value)) / bare.factor
+                    cause = f"the total is {self.text(summary.line, name)}, but the rows give {nearest:.7g}"
+                    self.warn("totals", cause, summary.line, name)
+            starts.append(summary.position)
+
+    def number_if_any(self, line: Line, name: str, bare: Unit) -> Number | None:
+        """The converted number in a cell that is only compared with ours, and so need not hold one."""
+        try:
+            return self.convert(self.number(line, name), name, bare)
+        except InputError:
+            return None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        left_out = [
+            f"{self.path}: {count - WARNINGS_OF_A_KIND} more warnings about {kind}"
+            for kind, count in self._kinds.items()
+            if count > WARNINGS_OF_A_KIND
+        ]
+        return (*self._warnings, *left_out)
+
+    @property
+    def unused(self) -> list[Heading]:
+        used = {match.heading.index for match in self.matches.values()}
+        return [heading for heading in self.header.headings if heading.texts and heading.index not in used]
+
+    def reading(self, *findings: str) -> tuple[str, ...]:
+        """How the file was understood, in a few lines, so that the user can spot a misreading."""
+        sheet = f" of sheet {self.grid.sheet!r}" if self.grid.sheet else ""
+        by_position = sorted(self.matches, key=lambda name: self.matches[name].heading.index)
+        unused = ", ".join(f"{column_letter(each.index)} {quoted(each.title)}" for each in self.unused)
+        summaries = ", ".join(str(summary.line.row) for summary in self.body.summaries)
+        said = (
+            f"{len(self.lines)} rows, from row {self.lines[0].row} to {self.lines[-1].row}{sheet}",
+            f"Columns: {', '.join(f'{self.letter(name)} {name}' for name in by_position)}",
+            unused and f"Columns not used: {unused}",
+            summaries and f"Rows of totals, not counted: {summaries}",
+        )
+        return (*filter(None, said), *findings)
+
+    def _quantity(self, name: str) -> Quantity:
+        return self.header.schema[name].quantity or PLAIN_NUMBER
+
+    def _place(self, line: Line, name: str | None) -> str:
+        sheet = f"sheet {self.grid.sheet!r}, " if self.grid.sheet else ""
+        if name is None or name not in self.matches:
+            return sheet + line.place()
+        heading = self.matches[name].heading
+        return f"{sheet}{line.place(heading.index)} ({heading.title or name})"
+
+    def _from_text(self, line: Line, name: str, text: str) -> Number:
+        if not text:
+            raise self.error(line, name, "is empty, but needs a number")
+        readings = read_number(text)
+        mark = self.options.decimal
+        if mark is None and readings.is_ambiguous and (mark := self._decimal_mark(text)) is None:
+            either = " or ".join(text_of(each) for each in (readings.with_point, readings.with_comma) if each)
+            advice = "give --decimal point or --decimal comma"
+            raise self.error(line, name, f"{quoted(text)} may be {either}; {advice}")
+        number = readings.under(mark)
+        if number is None:
+            with_mark = f" with the decimal mark {mark!r}" if mark and readings.proves else ""
+            raise self.error(line, name, f"{quoted(text)} is not a number{with_mark}")
+        return number
+
+    def _decimal_mark(self, doubtful: str) -> DecimalMark | None:
+        if len(self._proven_marks) == 1:
+            return next(iter(self._proven_marks))
+        # Where commas part the cells and nothing speaks against it, 1.234 is what it seems.
+        return (
+            "." if "," not in self._proven_marks and self.grid.delimiter == "," and "." in doubtful else None
+        )
+
+    @cached_property
+    def _proven_marks(self) -> set[DecimalMark]:
+        indices = [match.heading.index for match in self.matches.values() if match.column.quantity]
+        texts = {cell for line in self.lines for index in indices if isinstance(cell := line[index], str)}
+        return {mark for text in texts if (mark := read_number(text).proves)}
+
+
+def agrees(stated: Number, computed: float) -> bool:
+    """Whether a figure in the file is the computed one, as far as its digits go."""
+    return abs(stated.value - computed) <= stated.rounding + _RELATIVE_TOLERANCE * abs(computed)
