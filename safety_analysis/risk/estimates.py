@@ -47,9 +47,9 @@ class Index(NamedTuple):
         return Index(self.value * other.value, self.low * other.low, self.high * other.high)
 
 
-def mean(samples: Sequence[float], unseen: float = 0.0) -> Estimate:
+def mean(samples: Sequence[float], unseen: float = 0.0, least_margin: float = 0.0) -> Estimate:
     """The mean of a quantity that cannot be negative. `unseen` bounds a part that no sample shows."""
-    value, margin = fmean(samples), _margin(samples)
+    value, margin = fmean(samples), max(_margin(samples), least_margin)
     return Estimate(
         None if unseen and not value else value, max(value - margin, 0.0), value + margin + unseen
     )

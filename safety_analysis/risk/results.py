@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields
 from enum import StrEnum
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from safety_analysis.risk.estimates import CONFIDENCE, UNSEEN_COUNT, Estimate, Index, index, mean, ratio
@@ -9,7 +10,7 @@ from safety_analysis.risk.model import RiskModel
 from safety_analysis.risk.rare.targets import Outcome
 from safety_analysis.risk.replication import Experiment, Replication
 
-ROUGH_MARGIN = 0.3  # of the value
+ROUGH_MARGIN = 0.2  # of the value
 
 
 class Method(StrEnum):
@@ -60,7 +61,7 @@ class RiskResult:
 
     def rough_figures(self) -> list[str]:
         """The names of the figures whose intervals are too wide to be trusted."""
-        figures = {"failures": self.failures}
+        figures = {"failures": self.failures, "down time": self.down_hours}
         for event in self.events:
             figures |= {f"{event.name}, {end.name}": end.frequency_per_hour for end in event.outcomes}
         return [
@@ -73,6 +74,7 @@ class _Counts(NamedTuple):
 
     per_life: list[float]
     method: Method
+    least_margin: float = 0.0
 
     @property
     def unseen(self) -> float:
@@ -81,22 +83,22 @@ class _Counts(NamedTuple):
 
 def summarise(model: RiskModel, experiment: Experiment, replications: list[Replication]) -> RiskResult:
     system = experiment.system
-    failures = _counts(replications, None)
+    failures = _counts(experiment, replications, None)
     weighted = failures.method is Method.WEIGHTED
     unplanned = [r.scores[None].hours if weighted else r.unplanned_down_hours for r in replications]
     planned = [replication.planned_down_hours for replication in replications]
     longest_stop = max(mode.mean_downtime for mode in system.modes)
     down = mean([a + b for a, b in zip(unplanned, planned, strict=True)], failures.unseen * longest_stop)
     down = down.at_most(system.duty_hours)
-    failure_count = mean(failures.per_life, failures.unseen)
+    failure_count = mean(failures.per_life, failures.unseen, failures.least_margin)
 
     events, every_end = [], []
     for number, (name, event) in enumerate(model.events.items()):
         labels = [f"held by {function}" for function in event.safety_functions] + ["not held"]
-        ends = []
-        for level, severity in enumerate(event.severities):
-            possible = Outcome(number, level) not in experiment.impossible
-            ends.append((_counts(replications, Outcome(number, level), possible), severity))
+        ends = [
+            (_counts(experiment, replications, Outcome(number, level)), severity)
+            for level, severity in enumerate(event.severities)
+        ]
         outcomes = tuple(_risk(model, label, [end]) for label, end in zip(labels, ends, strict=True))
         events.append(_risk(model, name, ends, outcomes))
         every_end += ends
@@ -137,16 +139,18 @@ def as_json(result: RiskResult | Risk) -> dict[str, Any]:
     return document
 
 
-def _counts(replications: list[Replication], outcome: Outcome | None, possible: bool = True) -> _Counts:
+def _counts(experiment: Experiment, replications: list[Replication], outcome: Outcome | None) -> _Counts:
     """The counts of an outcome, or with None, of the system's failures."""
     if any(weighted := [r.scores[outcome].occurrences for r in replications if outcome in r.scores]):
-        return _Counts(weighted, Method.WEIGHTED)
+        # Trials that all score alike have no spread, though a few more might have scored nothing.
+        trials = experiment.trials * len(weighted)
+        return _Counts(weighted, Method.WEIGHTED, fmean(weighted) * UNSEEN_COUNT / trials)
     counted = [
         float(r.outcomes[outcome.event][outcome.level] if outcome else r.failures) for r in replications
     ]
     if any(counted):
         return _Counts(counted, Method.COUNTED)
-    return _Counts(counted, Method.BOUNDED if possible else Method.IMPOSSIBLE)
+    return _Counts(counted, Method.IMPOSSIBLE if outcome in experiment.impossible else Method.BOUNDED)
 
 
 def _risk(
@@ -157,7 +161,8 @@ def _risk(
     occurrences = [sum(counts.per_life[life] for counts, _ in ends) for life in lives]
     harms = [sum(counts.per_life[life] * severity for counts, severity in ends) for life in lives]
     unseen_harm = sum(counts.unseen * severity for counts, severity in ends)
-    occurred = mean(occurrences, sum(counts.unseen for counts, _ in ends))
+    least_harm_margin = sum(counts.least_margin * severity for counts, severity in ends)
+    occurred = mean(occurrences, sum(c.unseen for c, _ in ends), sum(c.least_margin for c, _ in ends))
     least, most = min(severity for _, severity in ends), max(severity for _, severity in ends)
     if least == most or not occurred.value:
         severity = Estimate(most if least == most else None, least, most)
@@ -172,7 +177,7 @@ def _risk(
         name=name,
         frequency_per_hour=frequency,
         severity=severity,
-        harm_per_hour=mean(harms, unseen_harm).times(1 / model.hours),
+        harm_per_hour=mean(harms, unseen_harm, least_harm_margin).times(1 / model.hours),
         frequency_index=frequency_index,
         severity_index=severity_index,
         risk_level=frequency_index.times(severity_index),

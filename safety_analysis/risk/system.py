@@ -88,6 +88,9 @@ class System:
     events: tuple[EventTree, ...]
     events_of_gate: dict[int, tuple[int, ...]]
 
+    def unit_of(self, mode: int) -> Unit:
+        return self.units[self.modes[mode].unit]
+
     def mission_start(self, serial: int) -> float:
         cycle, mission = divmod(serial, len(self.missions))
         return self.missions[mission].start(cycle)

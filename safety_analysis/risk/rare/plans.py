@@ -7,6 +7,8 @@ from safety_analysis.risk.rare.routes import FLOOR, REACH, Route
 from safety_analysis.risk.rare.targets import Target
 from safety_analysis.risk.system import Schedule, System
 
+_Beginning = tuple[Route, float, float]  # with the onset, and the density of drawing the two
+
 
 @dataclass(frozen=True, slots=True)
 class Plan:
@@ -42,10 +44,16 @@ class Planner:
 
     def draw(self, random: Random) -> Plan | None:
         """A plan, or None for a draw that cannot come about. That still counts as a trial."""
-        plan = self._draw_start(random) if self.target.scheduled else self._draw_failure(random)
-        return plan if plan and plan.start >= 0 else None
+        drawn = self._draw_start(random) if self.target.scheduled else self._draw_failure(random)
+        if not drawn:
+            return None
+        route, onset, density = drawn
+        forced = route.draw(onset, random)
+        if forced is None or (forced and forced[0][0] < 0):
+            return None
+        return Plan(self.target, route, onset, forced, density)
 
-    def _draw_failure(self, random: Random) -> Plan | None:
+    def _draw_failure(self, random: Random) -> _Beginning | None:
         hours, spans = self._system.hours, self._spans
         anywhere = 0.5 if spans else 1.0
         if random.random() < anywhere:
@@ -61,9 +69,9 @@ class Planner:
             if span.covers(onset):
                 density += (1 - anywhere) / (len(spans) * span.starts_before(hours) * span.duration)
         [(route, chance)] = random.choices(list(zip(routes, chances, strict=True)), chances)
-        return Plan(self.target, route, onset, route.draw(onset, random), density * chance)
+        return route, onset, density * chance
 
-    def _draw_start(self, random: Random) -> Plan | None:
+    def _draw_start(self, random: Random) -> _Beginning | None:
         if not self._starts:
             return None
         unit, schedule = random.choice(self._starts)
@@ -71,9 +79,7 @@ class Planner:
         onset = schedule.start(random.randrange(count))
         for route in self._routes_at(onset)[0]:
             if route.trigger.unit == unit:
-                return Plan(
-                    self.target, route, onset, route.draw(onset, random), 1 / (len(self._starts) * count)
-                )
+                return route, onset, 1 / (len(self._starts) * count)
         return None
 
     def _scheduled_starts(self) -> list[tuple[int | None, Schedule]]:

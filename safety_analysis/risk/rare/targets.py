@@ -51,14 +51,16 @@ def is_possible(system: System, logic: GateLogic, outcome: Outcome) -> bool:
 
 def outcome_targets(system: System, logic: GateLogic, outcome: Outcome) -> list[Target]:
     gate, safety_gates = system.events[outcome.event]
-    triggers = list(_triggers(system, logic, gate, *_conditions(system, logic, outcome)))
     causes, guards = system.modes_below(gate), system.modes_below(*safety_gates[: outcome.level])
+    triggers = list(_triggers(system, logic, gate, *_conditions(system, logic, outcome), guards))
     return _targets(system, outcome, [triggers] * len(system.missions), causes, guards)
 
 
 def failure_targets(system: System, logic: GateLogic) -> list[Target]:
     gates = system.mission_gates
-    during = {gate: list(_triggers(system, logic, gate, [], [])) for gate in set(gates) if gate is not None}
+    during = {
+        gate: list(_triggers(system, logic, gate, [], [], set())) for gate in set(gates) if gate is not None
+    }
     triggers = [[] if gate is None else during[gate].copy() for gate in gates]
     for mission, gate in enumerate(gates):
         if gate is not None:
@@ -78,11 +80,16 @@ def _conditions(
 
 
 def _triggers(
-    system: System, logic: GateLogic, gate: int, lost: list[BDDFunction], holding: list[BDDFunction]
+    system: System,
+    logic: GateLogic,
+    gate: int,
+    lost: list[BDDFunction],
+    holding: list[BDDFunction],
+    guards: set[int],
 ) -> Iterator[Trigger]:
     """Each failure and each start of maintenance that can be the one to take `gate` down."""
-    down = logic.gates[gate]
-    for number in sorted({system.modes[mode].unit for mode in system.modes_below(gate)}):
+    down, causes = logic.gates[gate], system.modes_below(gate)
+    for number in sorted({system.modes[mode].unit for mode in causes}):
         unit = system.units[number]
         working = dict.fromkeys(unit.modes, False)
         states: dict[int | None, dict[int, bool]] = {mode: working | {mode: True} for mode in unit.modes}
@@ -90,12 +97,16 @@ def _triggers(
         if unit.maintenance and unit.maintenance.duration and not logic.given(down, maintained).valid():
             states[None] = maintained
         was_up = ~logic.given(down, working)
+        # A mode that a safety function also rests on may work at the onset and yet fail afterwards.
+        could_be_up = logic.given(was_up, dict.fromkeys(causes & guards, False))
         for mode, state in states.items():
             begins = logic.given(down, state) & was_up
-            far_enough = logic.given(reduce(and_, lost, begins), state)
+            if not begins.satisfiable():
+                continue
+            far_enough = logic.given(reduce(and_, lost, down), state) & could_be_up
             exactly = logic.given(reduce(and_, holding, far_enough), state)
-            if possible := [others for others in (exactly, far_enough, begins) if others.satisfiable()]:
-                yield Trigger(number, mode, logic.export(possible[0]), promising=exactly.satisfiable())
+            others = next(found for found in (exactly, far_enough, begins) if found.satisfiable())
+            yield Trigger(number, mode, logic.export(others), promising=exactly.satisfiable())
 
 
 def _targets(
@@ -103,11 +114,7 @@ def _targets(
 ) -> list[Target]:
     """Part each mission's triggers into failures of running units and scheduled starts."""
     failures = tuple(
-        tuple(
-            t
-            for t in found
-            if t.mode is not None and system.units[system.modes[t.mode].unit].runs_in(mission)
-        )
+        tuple(t for t in found if t.mode is not None and system.unit_of(t.mode).runs_in(mission))
         for mission, found in enumerate(triggers)
     )
     starts = tuple(tuple(t for t in found if t.mode is None) for found in triggers)

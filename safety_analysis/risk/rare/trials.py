@@ -6,11 +6,11 @@ arise unforced, and the likelihood ratio is summed over just the failures that c
 """
 
 import math
-from collections import defaultdict
 from typing import NamedTuple
 
 from safety_analysis.risk.history import Failure, History
 from safety_analysis.risk.rare.plans import Plan
+from safety_analysis.risk.rare.routes import Sighting
 from safety_analysis.risk.system import System
 
 
@@ -85,13 +85,13 @@ def _plays_out(system: System, branch: History, plan: Plan, later: list[tuple[fl
 
 
 def _likelihood_ratio(system: System, plan: Plan, failures: list[Failure]) -> float:
-    ratios: dict[int, float] = defaultdict(float)
+    sightings = []
     for number, time, age in failures:
         mode = system.modes[number]
         natural = mode.hazard(age)
         if not mode.fixed_repair:  # a forced repair is made to last until the onset
             found = system.units[mode.unit].next_check(time) if mode.hidden else time
             natural *= math.exp(-max(plan.onset - found, 0) / mode.mttr)
-        ratios[number] += plan.route.time_density(number, time, plan.onset) / max(natural, 1e-100)
-    ratio = plan.route.likelihood_ratio(ratios)
+        sightings.append(Sighting(number, time, max(natural, 1e-100)))
+    ratio = plan.route.likelihood_ratio(plan.onset, sightings)
     return math.inf if math.isnan(ratio) else ratio  # it overflowed: such a history has no weight
