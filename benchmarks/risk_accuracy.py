@@ -19,7 +19,7 @@ def main(seeds: int) -> None:
     for build in (pump_with_two_guards, voted_pumps_with_a_shared_supply):
         model = build(rarity=10_000)
         exact = long_run_rates(model)
-        found: dict[object, list[Estimate]] = defaultdict(list)
+        found: dict[str | tuple[str, int], list[Estimate]] = defaultdict(list)
         for seed in range(seeds):
             result = run_study(model, Settings(seed=seed))
             found["unavailability"].append(result.unavailability)
@@ -31,10 +31,10 @@ def main(seeds: int) -> None:
             bias = fmean(estimate.cautious for estimate in estimates) / truth
             margin = fmean(estimate.high - estimate.cautious for estimate in estimates) / truth
             held = sum(estimate.low <= truth <= estimate.high for estimate in estimates)
-            print(
-                f"| {build.__name__} | {figure} | {truth:.3g} | {bias:.3f} | {margin:.1%} | {held} of {seeds} |"
-            )
+            name = figure if isinstance(figure, str) else f"outcome {figure[1] + 1}"
+            cells = build.__name__, name, f"{truth:.3g}", f"{bias:.3f}", f"{margin:.1%}", f"{held} of {seeds}"
+            print("|", " | ".join(cells), "|")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 40)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 20)

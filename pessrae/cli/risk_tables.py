@@ -37,6 +37,7 @@ def _summary(result: RiskResult) -> dict[str, str]:
     mark = _MARKS.get(result.failures_method, "")
     return {
         "Availability": _figure(result.availability) + mark,
+        "Unavailability": _figure(result.unavailability) + mark,
         "Run time (h)": _figure(result.run_hours) + mark,
         "Down time (h)": _figure(result.down_hours) + mark,
         "  of it planned": _figure(result.planned_down_hours),
