@@ -11,8 +11,13 @@ from pessrae.cli.output import json_option, print_json
 if TYPE_CHECKING:
     from safety_analysis.replacement import Policy, WearingPart
 
+_EXAMPLE = """\b
+Example, a safety relay with assumed life and costs:
+  pessrae replace --shape 2.5 --scale 12 --unit years --planned-cost 80 --failure-cost 900
+"""
 
-@click.command()
+
+@click.command(epilog=_EXAMPLE)
 @click.option("--shape", type=float, required=True, help="Weibull shape; above 1, the part wears out.")
 @click.option("--scale", type=float, required=True, help="Weibull scale: the age by which 63.2 % fail.")
 @click.option("--planned-cost", type=float, required=True, help="Cost of one planned replacement.")
@@ -34,10 +39,6 @@ def command(
     """Find the cheapest interval at which to replace a part.
 
     Compares replacing at an age, replacing on fixed dates (block) and running to failure.
-
-    \b
-    Example, a safety relay with assumed life and costs:
-      pessrae replace --shape 2.5 --scale 12 --unit years --planned-cost 80 --failure-cost 900
     """
     from safety_analysis.replacement import WearingPart, best_age_policy, best_block_policy
 

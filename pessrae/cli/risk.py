@@ -16,9 +16,13 @@ if TYPE_CHECKING:
     from safety_analysis.risk.study import Settings
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
+_EXAMPLE = """\b
+Example:
+  pessrae risk ship --allocate 4 --by module --plot risk.png
+"""
 
 
-@click.command(context_settings={"show_default": True})
+@click.command(context_settings={"show_default": True}, epilog=_EXAMPLE)
 @click.argument("source", metavar="MODEL")
 @click.option("--case", help="Use the spares of one of the model's cases (ship: components, modules).")
 @click.option("--hours", type=float, help="Length of the service life, in place of the model's.")
@@ -50,10 +54,6 @@ def command(
     """Simulate availability and risk over a service life.
 
     MODEL is a TOML file, or the name of a bundled model: ship or escalator.
-
-    \b
-    Example:
-      pessrae risk ship --allocate 4 --by module --plot risk.png
     """
     from safety_analysis.risk import allocation, results
     from safety_analysis.risk.study import Settings
