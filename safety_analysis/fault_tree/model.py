@@ -49,6 +49,14 @@ class BasicEvent(NamedTuple):
     origin: Origin = Origin()
     attributes: Mapping[str, str] = _NO_ATTRIBUTES
 
+    def known_probability(self) -> float:
+        if self.probability is None:
+            raise self.no_probability()
+        return self.probability
+
+    def no_probability(self) -> InputError:
+        return self.origin.error(f"the result depends on event {self.name!r}, which has no probability")
+
 
 class HouseEvent(NamedTuple):
     """A switch that the analyst sets."""
@@ -139,6 +147,14 @@ class FaultTree:
 
     def with_top(self, top: str) -> "FaultTree":
         return FaultTree(self.nodes.values(), top, self.name, self.description)
+
+    def subtree(self, top: str) -> "FaultTree":
+        """The tree of one gate, without anything that the gate does not depend on."""
+        if top not in self.gates:
+            raise InputError(f"there is no gate named {top!r}")
+        kept = {top}.union(*(gate.inputs for gate in self.gates_below(top)))
+        nodes = (node for node in self.nodes.values() if node.name in kept)
+        return FaultTree(nodes, top, *((self.name, self.description) if top == self.top else ()))
 
     def occurring(self, failed: Collection[str]) -> set[str]:
         """Every event and gate that occurs when exactly the basic events in `failed` do."""

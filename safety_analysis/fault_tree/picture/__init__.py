@@ -1,0 +1,1 @@
+"""Pictures of a fault tree: `svg` for people, and `dot` for Graphviz."""

@@ -1,0 +1,47 @@
+"""What is written on a node, and how much room it takes."""
+
+import unicodedata
+
+from safety_analysis.fault_tree.model import HouseEvent, Node
+
+_SETTINGS = ("probability=", "minimum=", "state=")
+
+
+def description_of(node: Node) -> str:
+    """The description, with the formula that a Konkuk node may carry."""
+    formula = node.attributes.get("data", "").strip()
+    shown = [node.description.strip(), "" if formula.replace(" ", "").startswith(_SETTINGS) else formula]
+    return ": ".join(filter(None, shown))
+
+
+def value_of(node: Node, probability: float | None) -> str:
+    if isinstance(node, HouseEvent):
+        return "true" if node.state else "false"
+    return (
+        "" if probability is None else f"{probability:.3g}" if probability >= 0.01 else f"{probability:.2e}"
+    )
+
+
+def width_of(text: str) -> float:
+    """In average letters. No font is at hand to measure, so capitals and East Asian letters count wider."""
+    return sum(
+        1.9 if unicodedata.east_asian_width(letter) in "WF" else 1.35 if letter.isupper() else 1
+        for letter in text
+    )
+
+
+def wrap(text: str, width: float, most_lines: int) -> list[str]:
+    """Lines of at most `width`, broken between words where possible. An ellipsis marks what does not fit."""
+    lines: list[str] = []
+    rest = " ".join(text.split())
+    while rest and len(lines) < most_lines:
+        end = min(len(rest), int(width))
+        while width_of(rest[:end]) > width:
+            end -= 1
+        if end < len(rest) and len(lines) == most_lines - 1:
+            return [*lines, f"{rest[: end - 1].rstrip()}…"]
+        if end < len(rest) and " " in rest[: end + 1]:
+            end = rest.rindex(" ", 0, end + 1)
+        lines.append(rest[:end])
+        rest = rest[end:].lstrip()
+    return lines
