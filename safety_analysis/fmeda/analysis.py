@@ -11,6 +11,7 @@ from safety_analysis.fmeda.worksheet import Row, rows_of_function, safety_functi
 
 @dataclass(frozen=True)
 class Analysis:
+    rows: Sequence[Row]
     totals: Totals
     functions: Mapping[str, Totals]
     gaps: Sequence[Gap]
@@ -21,7 +22,7 @@ class Analysis:
         functions = {
             name: totals.with_rows(rows_of_function(rows, name)) for name in safety_functions_of(rows)
         }
-        return cls(totals, functions, rank_gaps(rows, totals.channels), routes_to_sil(rows, totals))
+        return cls(rows, totals, functions, rank_gaps(rows, totals.channels), routes_to_sil(rows, totals))
 
     @property
     def sil(self) -> int:
@@ -39,4 +40,5 @@ class Analysis:
             "functions": [{"name": name} | totals.to_json() for name, totals in self.functions.items()],
             "gaps": [gap.to_json() for gap in self.gaps],
             "routes": [route.to_json() for route in self.routes],
+            "rows": [row.to_json() for row in self.rows],
         }

@@ -22,7 +22,7 @@ class Gap:
     """Of the summed PFH."""
 
     def to_json(self) -> dict[str, Any]:
-        return _identify(self.row) | {"pfh_fit": self.pfh_fit, "share": self.share}
+        return self.row.to_json() | {"pfh_fit": self.pfh_fit, "share": self.share}
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,7 @@ class Route:
         return tuple(name for name, is_passed in passed.items() if not is_passed)
 
     def to_json(self) -> dict[str, Any]:
+        to_cover = [{"ref": row.ref, "mode": row.mode} for row in self.rows_to_cover or ()]
         return {
             "target_sil": self.target_sil,
             "fault_tolerance": self.fault_tolerance,
@@ -81,7 +82,7 @@ class Route:
             "required_sff": self.required_sff,
             "allowed_du_fit": self.allowed_du_fit,
             "obstacles": list(self.obstacles),
-            "rows_to_cover": None if self.rows_to_cover is None else list(map(_identify, self.rows_to_cover)),
+            "rows_to_cover": None if self.rows_to_cover is None else to_cover,
         }
 
 
@@ -137,15 +138,3 @@ def _rows_to_cover(rows: Sequence[Row], totals: Totals, target: int) -> tuple[Ro
 
 def _allows(subsystem: Subsystem, sil: int) -> bool:
     return subsystem.sil_limit is None or subsystem.sil_limit >= sil
-
-
-def _identify(row: Row) -> dict[str, Any]:
-    return {
-        "block": row.block,
-        "ref": row.ref,
-        "mode": row.mode,
-        "dc": row.dc,
-        "lambda_du_fit": row.undetected_fit,
-        "shared": row.shared,
-        "assumed": row.assumed,
-    }

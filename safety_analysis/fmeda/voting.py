@@ -34,7 +34,8 @@ class Conditions:
     def __str__(self) -> str:
         return (
             f"β {self.beta * 100:g} %, βD {self.beta_d * 100:g} %, "
-            f"proof test every {self.proof_test_hours:g} h, MTTR {self.mttr_hours:g} h, MRT {self.repair_hours:g} h"
+            f"proof test every {self.proof_test_hours:g} h, "
+            f"MTTR {self.mttr_hours:g} h, MRT {self.repair_hours:g} h"
         )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 
 HOURS_PER_FIT = 1e9  # one FIT is one failure in this many hours
 HOURS_PER_YEAR = 8760
@@ -53,6 +54,22 @@ class Row:
     def part(self) -> tuple[str, str]:
         """What the rows of one part have in common."""
         return self.block, self.ref
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "block": self.block,
+            "ref": self.ref,
+            "function": self.function,
+            "mode": self.mode,
+            "fit": self.fit,
+            "effect": self.effect.value,
+            "diagnostic": self.diagnostic,
+            "dc": self.dc,
+            "lambda_du_fit": self.undetected_fit,
+            "shared": self.shared,
+            "assumed": self.assumed,
+            "safety_functions": list(self.safety_functions),
+        }
 
     @property
     def safe_fit(self) -> float:

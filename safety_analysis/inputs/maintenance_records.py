@@ -1,6 +1,7 @@
 """Reading maintenance records: how many units ran for how long, and how often they failed."""
 
 import math
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -150,7 +151,8 @@ def _sources(table: Table, name: str) -> list[Line]:
     """For each row, the row that holds its cell. A blank may also be a gap, so the user hears of it."""
     sources: list[Line] = []
     for line in table.lines:
-        sources.append(sources[-1] if sources and table.is_blank(line, name) else line)
+        repeats = sources and line not in table.body.after_note and table.is_blank(line, name)
+        sources.append(sources[-1] if repeats else line)
     blanks = [line for line, source in zip(table.lines, sources, strict=True) if line is not source]
     if blanks:
         cause = f"is blank and taken to repeat the cell above ({len(blanks)} such in this column)"
@@ -159,16 +161,20 @@ def _sources(table: Table, name: str) -> list[Line]:
 
 
 def _labels(table: Table, role: str) -> list[str]:
-    """Labels that differ only in case are one label, in its most frequent spelling."""
+    """Labels that differ only in case, width or a full stop are one label, in its most frequent spelling."""
     texts = [table.text(line, role) for line in _sources(table, role)]
-    if not texts[0]:
-        raise table.error(table.lines[0], role, "is empty, so the record belongs to no group")
+    if "" in texts:
+        raise table.error(table.lines[texts.index("")], role, "is empty, so the record belongs to no group")
     spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for text in texts:
-        spellings[text.casefold()][text] += 1
+        spellings[_folded(text)][text] += 1
     for counts in (counts for counts in spellings.values() if len(counts) > 1):
         table.warn("spellings", f"{' and '.join(map(quoted, counts))} are pooled as one")
-    return [spellings[text.casefold()].most_common(1)[0][0] for text in texts]
+    return [spellings[_folded(text)].most_common(1)[0][0] for text in texts]
+
+
+def _folded(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
 
 
 def _refuse_unlabelled_total(table: Table, failures: Sequence[int]) -> None:

@@ -83,7 +83,8 @@ SCHEMA = Schema(
         ),
         Column(
             "mode",
-            "failure mode, failure modes, fault mode, mode name, 고장 모드, 고장 형태, 고장 유형",
+            "failure mode, failure modes, fault mode, mode name, failure mode name, "
+            "고장 모드, 고장 형태, 고장 유형",
             "모드",
         ),
         PART_RATE,
@@ -107,7 +108,7 @@ SCHEMA = Schema(
             "distribution, dist, mode distribution, mode dist, "
             "failure mode distribution, failure mode dist, failure distribution, mode ratio, "
             "failure mode ratio, fmd, 분포, 분포율, 고장 분포, "
-            "고장 모드 분포, 고장 모드 비율, 고장 비율, 모드 비율, 점유율",
+            "고장 모드 분포, 고장 모드 분포율, 고장 모드 비율, 고장 비율, 모드 비율, 점유율",
             "ratio, percent, percentage, fraction, proportion, alpha, α, 비율",
             RATIO,
         ),

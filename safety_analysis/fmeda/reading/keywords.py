@@ -10,11 +10,11 @@ _SYMBOLS = str.maketrans(
 UNDETECTED = keys("du, λdu, dangerous undetected, undetected dangerous, 검출되지 않는 위험 고장")
 _EFFECTS = {
     Effect.SAFE: keys(
-        "safe, safe failure, s, sd, su, λs, safe detected, safe undetected, 안전, 안전 고장, 안전측"
+        "safe, safe failure, s, sd, su, λs, safe detected, safe undetected, 안전, 안전 고장, 안전측, 안전측 고장"
     ),
     Effect.DANGEROUS: UNDETECTED
     | keys("dangerous, dangerous failure, danger, unsafe, d, dd, λd, λdd, dangerous detected")
-    | keys("위험, 위험 고장, 위험측, 검출되는 위험 고장"),
+    | keys("위험, 위험 고장, 위험측, 위험측 고장, 검출되는 위험 고장"),
     Effect.NO_EFFECT: keys("no effect, ne, none, no part, don't care, 영향 없음, 무영향, 무관"),
 }
 EFFECT_WORDS = {word: effect for effect, spellings in _EFFECTS.items() for word in spellings}

@@ -67,10 +67,11 @@ class Parts:
 
 def _entries(table: Table) -> list[Entry]:
     entries: list[Entry] = []
-    for line in table.lines:
+    after_totals = {summary.position for summary in table.body.summaries}
+    for position, line in enumerate(table.lines):
         last = entries[-1] if entries else None
         block = table.text(line, "block") if not table.is_blank(line, "block") else last.block if last else ""
-        if line in table.body.section_starts or (last and last.block != block):
+        if line in table.body.after_note or position in after_totals or (last and last.block != block):
             last = None
         if not table.is_blank(line, "ref"):
             ref = table.text(line, "ref")

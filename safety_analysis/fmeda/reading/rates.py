@@ -100,6 +100,10 @@ def _from_mode_rates(parts: Parts, name: str, shares: Shares, quantities: dict[E
 
 def _from_part_rates(parts: Parts, name: str, shares: Shares, quantities: dict[Entry, float]) -> ModeRates:
     table = parts.table
+    if name not in table.options.columns and "total" in words(table.matches[name].heading.title):
+        for entry in (entry for entry in parts.entries if quantities[entry] != 1):
+            advice = f"give --column quantity= if it does, or --column part_rate={table.letter(name)} if not"
+            raise table.error(entry.line, name, f"may already include the quantity; {advice}")
     part_fits, unit = _part_fits(parts, name)
     for modes in parts.by_part.values():
         _check_part(parts, name, modes, part_fits, shares)

@@ -33,26 +33,27 @@ class Body:
     summaries: list[Summary] = field(default_factory=list)
     notes: list[Line] = field(default_factory=list)
     """Rows with nothing but a text at the left: section titles and footnotes."""
-    section_starts: set[Line] = field(default_factory=set)
-    """Rows of data that follow a note or a summary, and so do not continue the row above."""
+    after_note: set[Line] = field(default_factory=set)
+    """Rows of data that follow a note. It may be their title, so they do not continue the row above."""
 
 
 def sort_rows(lines: Iterable[Line], header: Header, matches: Mapping[str, Match]) -> Body:
     sorter = _Sorter(header, matches)
     body = Body()
-    interrupted = False
+    follows_note = False
     for line in lines:
-        if sorter.repeats_header(line):
+        if _is_decoration(line) or sorter.repeats_header(line):
             continue
         if sorter.is_note(line):
             body.notes.append(line)
+            follows_note = True
         elif not sorter.has_detail(line) and (sorter.is_total(line) or sorter.states_figure(line)):
             body.summaries.append(Summary(line, len(body.data), sorter.is_total(line)))
         else:
             body.data.append(line)
-            if interrupted:
-                body.section_starts.add(line)
-        interrupted = not body.data or body.data[-1] is not line
+            if follows_note:
+                body.after_note.add(line)
+            follows_note = False
     return body
 
 
@@ -122,5 +123,12 @@ def figure_key(label: str) -> str:
     return key(re.split(r"[(\[%]", label)[0])
 
 
+def _is_decoration(line: Line) -> bool:
+    """Such as a rule of dashes."""
+    return all(isinstance(cell, str) and not any(map(str.isalnum, cell)) for cell in line.cells)
+
+
 def _is_words(text: str) -> bool:
-    return text[:1].isalpha() or (bool(key(text)) and read_number(text).under(None) is None)
+    if not text.strip("0123456789.,-"):  # most cells of a long table, and quicker than reading the number
+        return False
+    return text[0].isalpha() or (bool(key(text)) and read_number(text).under(None) is None)

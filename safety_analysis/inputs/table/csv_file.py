@@ -28,9 +28,10 @@ def csv_grids(content: bytes, path: Path, options: TableOptions) -> list[Grid]:
     warnings = (f"is not UTF-8 and was read as {guessed}; if that garbles it, give --encoding",)
     declared = _EXCEL_DELIMITER_LINE.match(text)
     known = options.delimiter or (declared and declared[1])
+    present = [delimiter for delimiter in DELIMITERS if delimiter in text] or DELIMITERS[:1]
     return [
         Grid(_lines(text, delimiter), delimiter=delimiter, warnings=warnings if guessed else ())
-        for delimiter in ([known] if known else DELIMITERS)
+        for delimiter in ([known] if known else present)
     ]
 
 

@@ -55,11 +55,13 @@ class Header:
         return [group for group in self.schema.required if not self.candidates.keys() & set(group)]
 
     @property
-    def score(self) -> tuple[int, int, int, int]:
-        """Letters suit any row, so columns that the user gave by name count once more."""
+    def score(self) -> tuple[int, ...]:
+        # Letters suit any row, so columns that the user gave by name count once more.
         named = sum(bool(self._titled(label)) for label in self.mapped.values())
         with_unit = sum(matches[0].unit is not None for matches in self.candidates.values())
-        return -len(self.missing), len(self.candidates), named, with_unit
+        # Where the names say little, the fullest row is more likely the header than a title is.
+        width = sum(cell != "" for cell in self.lines[-1].cells) if self.missing or self.mapped else 0
+        return -len(self.missing), len(self.candidates), named, with_unit, width
 
     def locate(self, label: str) -> list[Heading]:
         """The headings that a user's label may mean: by title, or else by letter."""
@@ -91,6 +93,7 @@ def find_header(head: Sequence[Line], schema: Schema, options: TableOptions) -> 
         Header(head[start:end], head[end:], schema, options.columns)
         for start, end in _spans(head, schema, options.header_row)
     ]
+    choices = [header for header in choices if header.candidates or len(header.headings) > 1]
     return max(choices, key=lambda header: (header.score, -len(header.lines)), default=None)
 
 

@@ -4,9 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from safety_analysis.inputs.table.schema import Column, Quantity, Schema, Unit, key, words
 
+_MOST_PIECES_IN_A_UNIT = 5
 _BRACKETS = re.compile(r"[()\[\]{}]")
 _SCRIPT_CHANGE = re.compile(r"(?<=[가-힣])[ /]+(?=[A-Za-z]{2})|(?<=[A-Za-z.]{2})[ /]+(?=[가-힣])")
 
@@ -40,6 +42,9 @@ def best_matches(heading: Heading, schema: Schema) -> list[Match]:
     """The columns that the heading may name, under the fullest wording that names any."""
     for wording in _wordings(heading, schema):
         name, *rest = _segments(wording)
+        bare_names = (name, *(_split_unit(name, quantity)[0] for quantity in schema.quantities))
+        if schema.header_keys.isdisjoint(map(key, bare_names)):
+            continue
         found = [
             _match(heading, column, closeness, name, rest)
             for column in schema.columns
@@ -60,7 +65,7 @@ def is_unit(text: str, schema: Schema) -> bool:
     """Whether a cell could stand in a row of units."""
     if not key(text) or (text[0] in "([" and text[-1] in ")]"):
         return True
-    return any(column.quantity and column.quantity.unit(text) for column in schema.columns)
+    return any(quantity.unit(text) for quantity in schema.quantities)
 
 
 def _wordings(heading: Heading, schema: Schema) -> Iterator[str]:
@@ -71,12 +76,13 @@ def _wordings(heading: Heading, schema: Schema) -> Iterator[str]:
     if not names:
         return
     above = names[-2] if len(names) > 1 else heading.group
-    if above and not _BRACKETS.search(names[-1][0]):
+    if above:
         above_name, *above_rest = _segments(above)
         name, *rest = _segments(names[-1])
         remarks = "".join(f" ({remark})" for remark in rest + above_rest) + units
         yield f"{above_name} {name}{remarks}"
         yield f"{name} {above_name}{remarks}"
+    yield _BRACKETS.sub(" ", names[-1] + units)  # "rate (per mode)" is not just a rate
     yield names[-1] + units
     if _SCRIPT_CHANGE.search(names[-1]):  # the same header in two languages
         yield _SCRIPT_CHANGE.sub("(", names[-1], count=1) + units
@@ -111,11 +117,17 @@ def _is_remark(text: str, column: Column) -> bool:
     return bool(text) and not column.closeness(text)
 
 
+@lru_cache(maxsize=1024)
+def _pieces(text: str) -> list[str]:
+    """Words or, since Korean joins them, syllables."""
+    return re.findall(r"[가-힣]|[^가-힣 ]+", " ".join(words(text)))
+
+
+@lru_cache(maxsize=4096)
 def _split_unit(text: str, quantity: Quantity) -> tuple[str, Unit | None]:
     """The text before the unit that it ends in, and that unit."""
-    # Korean joins its words, so there any syllable may begin the unit.
-    parts = [part for word in words(text) for part in re.findall(r"[가-힣]|[^가-힣]+", word)]
-    for start in range(len(parts)):
+    parts = _pieces(text)
+    for start in range(len(parts))[-_MOST_PIECES_IN_A_UNIT:]:
         if unit := quantity.unit("".join(parts[start:])):
             if start and any(map(str.isdigit, parts[start - 1])):
                 break  # a multiplier, as in "per 1000 h"

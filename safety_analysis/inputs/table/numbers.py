@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from safety_analysis.inputs.table.grid import Number
 from safety_analysis.inputs.table.options import DecimalMark
@@ -46,6 +47,7 @@ class Readings:
         return self.with_point if mark == "." else self.with_comma
 
 
+@lru_cache(maxsize=4096)
 def read_number(text: str) -> Readings:
     """Whatever follows the digits is returned as the unit, for the caller to accept or refuse."""
     found = _NUMBER.fullmatch(text if text.isascii() else text.translate(_PLAIN_FORMS))

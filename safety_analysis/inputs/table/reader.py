@@ -115,7 +115,7 @@ def _best_find(path: Path, schema: Schema, options: TableOptions) -> _Find:
     if len(filled) > 1:
         sheets = " and ".join(repr(find.grid.sheet) for find in filled)
         raise InputError(f"sheets {sheets} each hold such a table; choose one with --sheet", path)
-    return max(filled or finds, key=lambda find: (find.header.score, len(find.header.headings)))
+    return max(filled or finds, key=lambda find: find.header.score)
 
 
 def _matches(find: _Find, path: Path) -> dict[str, Match]:

@@ -32,7 +32,7 @@ class Unit:
     spellings: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Quantity:
     name: str
     units: tuple[Unit, ...] = ()
@@ -70,10 +70,10 @@ class Column:
 
     def closeness(self, header: str) -> int:
         """2 for a usual header, 1 for a loose one, else 0."""
-        return self._closeness.get(key(header), 0)
+        return self.header_keys.get(key(header), 0)
 
     @cached_property
-    def _closeness(self) -> Mapping[str, int]:
+    def header_keys(self) -> Mapping[str, int]:
         return dict.fromkeys(keys(self.loose_headers), 1) | dict.fromkeys(
             keys(f"{self.name},{self.headers}"), 2
         )
@@ -90,4 +90,16 @@ class Schema:
     """The keys of labels, besides "total", under which a table states its own results."""
 
     def __getitem__(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == name)
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> Mapping[str, Column]:
+        return {column.name: column for column in self.columns}
+
+    @cached_property
+    def quantities(self) -> frozenset[Quantity]:
+        return frozenset(column.quantity for column in self.columns if column.quantity)
+
+    @cached_property
+    def header_keys(self) -> frozenset[str]:
+        return frozenset(found for column in self.columns for found in column.header_keys)
