@@ -99,7 +99,7 @@ def command(
     for warning in worksheet.warnings:
         warn(warning)
     if as_json:
-        print_json(analysis.to_json() | {"warnings": worksheet.warnings})
+        print_json(analysis.to_json())
     else:
         from pessrae.cli.fmeda_summary import print_analysis
 

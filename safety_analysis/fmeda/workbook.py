@@ -44,6 +44,7 @@ def _letters(columns: Mapping[str, object]) -> Iterator[tuple[str, str]]:
 def _add_rows(book: Any, columns: Mapping[str, Sequence[str | float | None]]) -> None:
     sheet = book.add_worksheet("FMEDA")
     header, result = book.add_format(_HEADER_STYLE), book.add_format(_RESULT_STYLE | {"num_format": "0.0000"})
+    text = book.add_format({"indent": 1})  # or it would touch the number to its left
     cells = {name: f"{letter}{{0}}" for name, letter in _letters(columns)}
     for index, (name, values) in enumerate(columns.items()):
         _write(sheet, 0, index, name, header)
@@ -52,7 +53,7 @@ def _add_rows(book: Any, columns: Mapping[str, Sequence[str | float | None]]) ->
             if formula:
                 sheet.write_formula(row, index, formula.format(row + 1), result, value)
             else:
-                _write(sheet, row, index, value)
+                _write(sheet, row, index, value, text if isinstance(value, str) else None)
         longest = max((len(value) for value in values if isinstance(value, str)), default=0)
         sheet.set_column(index, index, min(max(longest, len(name) + 2) + 2, _WIDEST_COLUMN))
         if name in _CHOICES:

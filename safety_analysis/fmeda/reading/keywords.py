@@ -9,9 +9,8 @@ _SYMBOLS = str.maketrans(
 
 UNDETECTED = keys("du, λdu, dangerous undetected, undetected dangerous, 검출되지 않는 위험 고장")
 _EFFECTS = {
-    Effect.SAFE: keys(
-        "safe, safe failure, s, sd, su, λs, safe detected, safe undetected, 안전, 안전 고장, 안전측, 안전측 고장"
-    ),
+    Effect.SAFE: keys("safe, safe failure, s, sd, su, λs, safe detected, safe undetected")
+    | keys("안전, 안전 고장, 안전측, 안전측 고장"),
     Effect.DANGEROUS: UNDETECTED
     | keys("dangerous, dangerous failure, danger, unsafe, d, dd, λd, λdd, dangerous detected")
     | keys("위험, 위험 고장, 위험측, 위험측 고장, 검출되는 위험 고장"),

@@ -1,22 +1,17 @@
 """The rate of each failure mode, from a rate per part, a rate per mode, or a reference rate and factors."""
 
-import math
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from safety_analysis.fmeda.reading.columns import FIT, STRESS_FACTORS
+from safety_analysis.fmeda.reading.multipliers import read_quantities, refuse_idle_factors, stressed_fits
 from safety_analysis.fmeda.reading.parts import Entry, Parts
 from safety_analysis.fmeda.reading.rate_columns import read_rate_column
-from safety_analysis.inputs.table.grid import Line, Number, column_letter, quoted
+from safety_analysis.inputs.table.grid import Line, Number
 from safety_analysis.inputs.table.schema import Unit, words
 from safety_analysis.inputs.table.table import agrees
 
 Shares = dict[Entry, float] | None
 
 _SOURCES = ("part_rate", "reference_rate", "mode_rate", "mode_rate_each", "rate")
-_LIKE_A_FACTOR = re.compile(r"^pi\b|\bfactor\b|인자|계수")
-_LARGEST_MULTIPLIER = 1e6
 
 
 @dataclass(frozen=True)
@@ -31,7 +26,7 @@ class ModeRates:
 
 
 def read_mode_rates(parts: Parts, shares: Shares) -> ModeRates:
-    quantities = _multipliers(parts, "quantity")
+    quantities = read_quantities(parts)
     name = _source(parts, shares)
     if name.startswith("mode_rate") or (name == "rate" and _is_per_mode(parts, shares, quantities)):
         return _from_mode_rates(parts, name, shares, quantities)
@@ -76,7 +71,7 @@ def _is_per_mode(parts: Parts, shares: Shares, quantities: dict[Entry, float]) -
 
 def _from_mode_rates(parts: Parts, name: str, shares: Shares, quantities: dict[Entry, float]) -> ModeRates:
     table = parts.table
-    _refuse_idle_factors(parts, name, parts.entries)
+    refuse_idle_factors(parts, name, parts.entries)
     column = read_rate_column(table, name, (entry.line for entry in parts.entries))
     written = {entry: column.fits[entry.line].value for entry in parts.entries}
     several = [entry for entry in parts.entries if quantities[entry] != 1]
@@ -121,7 +116,7 @@ def _from_part_rates(parts: Parts, name: str, shares: Shares, quantities: dict[E
 def _part_fits(parts: Parts, name: str) -> tuple[dict[Entry, float], Unit]:
     """Each row's stated part rate or, where it has none, its reference rate times its factors."""
     table = parts.table
-    derived, reference_unit = _stressed_fits(parts, required=name == "reference_rate")
+    derived, reference_unit = stressed_fits(parts, required=name == "reference_rate")
     if name == "reference_rate":
         return derived, reference_unit
     sources = {
@@ -129,7 +124,7 @@ def _part_fits(parts: Parts, name: str) -> tuple[dict[Entry, float], Unit]:
         for entry, line in parts.sources(name).items()
         if entry not in derived or not table.is_blank(line, name)
     }
-    _refuse_idle_factors(parts, name, [entry for entry in sources if entry not in derived])
+    refuse_idle_factors(parts, name, [entry for entry in sources if entry not in derived])
     column = read_rate_column(table, name, sources.values())
     for entry, line in sources.items():
         if entry in derived and line is entry.line and not agrees(column.fits[line], derived[entry]):
@@ -139,56 +134,6 @@ def _part_fits(parts: Parts, name: str) -> tuple[dict[Entry, float], Unit]:
     return {
         entry: stated[entry] if entry in stated else derived[entry] for entry in parts.entries
     }, column.unit
-
-
-def _stressed_fits(parts: Parts, required: bool) -> tuple[dict[Entry, float], Unit]:
-    table = parts.table
-    sources = {
-        entry: line
-        for entry, line in parts.sources("reference_rate").items()
-        if required or not table.is_blank(line, "reference_rate")
-    }
-    if not sources:
-        return {}, FIT
-    for heading in table.unused:
-        if _LIKE_A_FACTOR.search(" ".join(words(heading.title))):
-            advice = f"to apply it, give --column stress_factor={column_letter(heading.index)}"
-            table.warn("factors", f"column {quoted(heading.title)} is not used; {advice}")
-    column = read_rate_column(table, "reference_rate", sources.values())
-    factors = [_multipliers(parts, factor.name) for factor in STRESS_FACTORS if table.has(factor.name)]
-    return {
-        entry: column.fits[line].value * math.prod(factor[entry] for factor in factors)
-        for entry, line in sources.items()
-    }, column.unit
-
-
-def _refuse_idle_factors(parts: Parts, name: str, entries: Sequence[Entry]) -> None:
-    """Beside a rate that is not called a reference rate, a factor may or may not be in it already."""
-    table = parts.table
-    if name in table.options.columns or (table.has("reference_rate") and name.startswith("mode_rate")):
-        return
-    for factor in (factor.name for factor in STRESS_FACTORS if table.has(factor.name)):
-        values = _multipliers(parts, factor)
-        for entry in (entry for entry in entries if values[entry] != 1):
-            letter, role = table.letter(name), "part_rate" if name == "rate" else name
-            advice = f"give --column reference_rate={letter} to apply it, or --column {role}={letter} if not"
-            raise table.error(entry.line, factor, f"may already be part of the rate; {advice}")
-
-
-def _multipliers(parts: Parts, name: str) -> dict[Entry, float]:
-    """A column of quantities or factors, in which a blank or a dash is 1."""
-    table = parts.table
-    if not table.has(name):
-        return dict.fromkeys(parts.entries, 1.0)
-    values = {}
-    for entry, line in parts.sources(name).items():
-        values[entry] = 1.0 if table.text(line, name) in ("", "-", "–") else table.number(line, name).value
-        if not 0 <= values[entry] <= _LARGEST_MULTIPLIER:
-            cause = f"{quoted(table.text(line, name))} is not between 0 and {_LARGEST_MULTIPLIER:,.0f}"
-            raise table.error(line, name, cause)
-        if values[entry] == 0 and line is entry.line:
-            table.warn("rates", f"is 0, so {entry.ref} counts for nothing", line, name)
-    return values
 
 
 def _check_part(

@@ -125,6 +125,8 @@ def _coverage_number(table: Table, line: Line) -> Number:
         return Number(COVERAGE_LEVELS[keyword(text)], FRACTION.name)
     if both := _level_and_figure(text):
         return table.parse(line, "dc", both["figure"])
+    if text.startswith((">", "≥")):  # as the standard's tables print it
+        return table.parse(line, "dc", text.lstrip(">≥= "))
     return table.number(line, "dc")
 
 

@@ -51,8 +51,9 @@ def _lines(text: str, delimiter: str) -> Iterator[Line]:
             fields = next(reader)
         except StopIteration:
             return
-        except csv.Error:
-            yield Line(row, [], text_line, "a quotation mark is misplaced or never closed")
+        except csv.Error as error:
+            slip = "a cell is too long, or " * ("limit" in str(error))
+            yield Line(row, [], text_line, f"{slip}a quotation mark is misplaced or never closed")
             continue
         cells: list[Cell] = [_unguarded(clean(field)) for field in fields]
         if any(cells):

@@ -167,10 +167,19 @@ class Table:
             raise self.error(line, name, "is empty, but needs a number")
         readings = read_number(text)
         mark = self.options.decimal
-        if mark is None and readings.is_ambiguous and (mark := self._decimal_mark(text)) is None:
-            either = " or ".join(text_of(each) for each in (readings.with_point, readings.with_comma) if each)
+        if mark is None and readings.is_ambiguous:
+            mark = self._decimal_mark(text)
             advice = "give --decimal point or --decimal comma"
-            raise self.error(line, name, f"{quoted(text)} may be {either}; {advice}")
+            if mark is None:
+                either = " or ".join(
+                    text_of(each) for each in (readings.with_point, readings.with_comma) if each
+                )
+                raise self.error(line, name, f"{quoted(text)} may be {either}; {advice}")
+            if mark not in text and not self._kinds["thousands"]:
+                cause = (
+                    f"{quoted(text)} is read as thousands, since other cells have the decimal mark {mark!r}"
+                )
+                self.warn("thousands", f"{cause}; to be sure, {advice}", line, name)
         number = readings.under(mark)
         if number is None:
             with_mark = f" with the decimal mark {mark!r}" if mark and readings.proves else ""

@@ -81,6 +81,7 @@ SAME_WITHOUT_WARNING = {
     "fractions": varied(BARE, **FRACTIONS),
     "signs and fractions": varied(BARE, share="40%|60%|0.7|0.3", dc="99%||0.9|0.6"),
     "levels": varied(dc="High|none|medium|LOW"),
+    "lower limits": varied(dc="≥99%|0|>= 90|>60"),
     "korean levels": varied(dc="높음|-|중간|낮음"),
     "levels with figures": varied(BARE, dc="high (0.99)|n/a|90% (medium)|low 60%"),
     "classes": varied(effect="DD|SU|D|D"),
@@ -145,6 +146,7 @@ SAME_WITH_WARNING = {
         varied(BARE + ",qty", rate=PER_MODE, quantity="2|2|1|1"),
         "taken to include the quantity",
     ),
+    "unused quantity": (varied(BARE + ",Qty per board", count="2|2|1|1"), "give --column quantity=G"),
     "section title": (CLEAN.replace("U1,10,open", "Input stage\nU1,10,open"), "skipped 'Input stage'"),
 }
 

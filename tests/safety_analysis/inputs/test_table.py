@@ -94,7 +94,9 @@ def test_an_ambiguous_number_names_its_cell_and_the_option(read):
 
 
 def test_the_rest_of_the_file_settles_the_decimal_mark(read):
-    assert read("time_s;speed_mps\n0;0,5\n1.500;1\n").points[1] == (1500, 1)
+    grouped = read("time_s;speed_mps\n0;0,5\n1.500;1\n")
+    assert grouped.points[1] == (1500, 1)
+    assert "'1.500' is read as thousands" in grouped.warnings[0]
     assert read("time_s;speed_mps\n0;0.5\n1.500;1\n").points[1] == (1.5, 1)
     assert read("time_s,speed_mps\n0,1\n1.500,1\n").points[1] == (1.5, 1)
 

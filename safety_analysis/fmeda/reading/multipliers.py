@@ -1,0 +1,78 @@
+"""What multiplies a rate: the quantity of a part, and stress factors."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from safety_analysis.fmeda.reading.columns import FIT, STRESS_FACTORS
+from safety_analysis.fmeda.reading.parts import Entry, Parts
+from safety_analysis.fmeda.reading.rate_columns import read_rate_column
+from safety_analysis.inputs.table.grid import column_letter, quoted
+from safety_analysis.inputs.table.schema import Unit, words
+from safety_analysis.inputs.table.table import Table
+
+_LIKE_A_FACTOR = re.compile(r"^pi\b|\bfactor\b|인자|계수")
+_LIKE_A_QUANTITY = re.compile(r"\b(qty|q ty|quantity|count|number of|no of)\b|수량|개수")
+_LARGEST_MULTIPLIER = 1e6
+
+
+def read_quantities(parts: Parts) -> dict[Entry, float]:
+    if not parts.table.has("quantity") and "quantity" not in parts.table.options.columns:
+        _warn_of_unused(parts.table, _LIKE_A_QUANTITY, "quantity")
+    return _multipliers(parts, "quantity")
+
+
+def stressed_fits(parts: Parts, required: bool) -> tuple[dict[Entry, float], Unit]:
+    """Reference rate times factors for each entry that has one, and the unit of that column."""
+    table = parts.table
+    sources = {
+        entry: line
+        for entry, line in parts.sources("reference_rate").items()
+        if required or not table.is_blank(line, "reference_rate")
+    }
+    if not sources:
+        return {}, FIT
+    _warn_of_unused(table, _LIKE_A_FACTOR, "stress_factor")
+    column = read_rate_column(table, "reference_rate", sources.values())
+    factors = [_multipliers(parts, factor.name) for factor in STRESS_FACTORS if table.has(factor.name)]
+    return {
+        entry: column.fits[line].value * math.prod(factor[entry] for factor in factors)
+        for entry, line in sources.items()
+    }, column.unit
+
+
+def _warn_of_unused(table: Table, likeness: re.Pattern[str], name: str) -> None:
+    """Without its multiplier a sheet still reads, but gives too low a rate."""
+    for heading in table.unused:
+        if likeness.search(" ".join(words(heading.title))):
+            advice = f"to apply it, give --column {name}={column_letter(heading.index)}"
+            table.warn("unused columns", f"column {quoted(heading.title)} is not used; {advice}")
+
+
+def refuse_idle_factors(parts: Parts, name: str, entries: Sequence[Entry]) -> None:
+    """Beside a rate that is not called a reference rate, a factor may or may not be in it already."""
+    table = parts.table
+    if name in table.options.columns or (table.has("reference_rate") and name.startswith("mode_rate")):
+        return
+    for factor in (factor.name for factor in STRESS_FACTORS if table.has(factor.name)):
+        values = _multipliers(parts, factor)
+        for entry in (entry for entry in entries if values[entry] != 1):
+            letter, role = table.letter(name), "part_rate" if name == "rate" else name
+            advice = f"give --column reference_rate={letter} to apply it, or --column {role}={letter} if not"
+            raise table.error(entry.line, factor, f"may already be part of the rate; {advice}")
+
+
+def _multipliers(parts: Parts, name: str) -> dict[Entry, float]:
+    """A column of quantities or factors, in which a blank or a dash is 1."""
+    table = parts.table
+    if not table.has(name):
+        return dict.fromkeys(parts.entries, 1.0)
+    values = {}
+    for entry, line in parts.sources(name).items():
+        values[entry] = 1.0 if table.text(line, name) in ("", "-", "–") else table.number(line, name).value
+        if not 0 <= values[entry] <= _LARGEST_MULTIPLIER:
+            cause = f"{quoted(table.text(line, name))} is not between 0 and {_LARGEST_MULTIPLIER:,.0f}"
+            raise table.error(line, name, cause)
+        if values[entry] == 0 and line is entry.line:
+            table.warn("rates", f"is 0, so {entry.ref} counts for nothing", line, name)
+    return values
