@@ -46,7 +46,9 @@ def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     except RecursionError:
         raise InputError("not valid TOML: it is nested too deeply", path) from None
     version = document.get("format", 1)
-    if type(version) is not int or not 1 <= version <= newest_format:
+    if type(version) is not int:
+        raise InputError(f"must be a whole number without quotes (found {version!r})", path, "format")
+    if not 1 <= version <= newest_format:
         raise InputError(f"is {version!r}, but this release reads up to {newest_format}", path, "format")
     return document
 

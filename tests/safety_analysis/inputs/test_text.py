@@ -47,10 +47,11 @@ def test_a_slip_in_toml_is_named_with_its_line(tmp_path, line, advice):
     ("content", "cause"),
     [
         (b"format = 2", "reads up to 1"),
+        (b'format = "1"', "whole number without quotes"),
         (b"a = " + b"9" * 5000, "too many digits"),
         (b"a = 1\r\n# caf\xe9", "line 2: is not UTF-8 text"),
     ],
-    ids=["newer", "long number", "code page"],
+    ids=["newer", "quoted version", "long number", "code page"],
 )
 def test_unreadable_toml_is_refused(tmp_path, content, cause):
     path = tmp_path / "design.toml"
