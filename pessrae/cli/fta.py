@@ -1,5 +1,6 @@
 """`pessrae fta`. Start-up is most of a small tree's time, so optional parts are imported when used."""
 
+import gc
 import math
 import sys
 from pathlib import Path
@@ -120,6 +121,9 @@ def command(
     Example:
       pessrae fta examples/trees/overspeed.xml --cut-sets 5 --importance --svg tree.svg
     """
+    if gc.isenabled():  # the solver makes millions of objects, and next to no cycles
+        gc.disable()
+        click.get_current_context().call_on_close(gc.enable)
     request = Request(**wanted)
     request.check()
     if format_name and not out:

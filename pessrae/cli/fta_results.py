@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 _FORMAT = 1
 _DEFAULT_CUT_SETS = 10
 
+_TRUNCATE = "get truncated cut sets with --bounds and --max-order N or --min-probability P"
+
 _SETS = ("cut_sets", "path_sets", "max_order", "min_probability")
 _FIGURES = ("importance", "gates", "approximations")
 _EXCLUDES = {
@@ -120,10 +122,8 @@ class Results:
             self.probabilities[self._analysis.tree.top] = self.found["top_probability"]
 
         if not self._request.bounds:
-            advice = "raise the limit, or truncate the cut sets with --max-order or --min-probability"
-            self.attempt(
-                "the exact probability", exact, "these are bounds" if self._request.truncates else advice
-            )
+            advice = "raise the limit" if self._request.truncates else f"raise the limit, or {_TRUNCATE}"
+            self.attempt("the exact probability", exact, advice)
         if self.found["top_probability"] is None:
             self.found["top_probability_bounds"] = self._analysis.bounds()._asdict()
 
@@ -131,8 +131,8 @@ class Results:
         request = self._request
         out_of_reach = (request.bounds or self.unfinished) and not request.truncates
         if not out_of_reach and (not request.probability_only or request.approximates_by_cut_sets):
-            advice = f"truncate them{' further' * request.truncates} with --max-order or --min-probability"
-            self.attempt("the cut sets", self._cut_sets, advice)
+            advice = "truncate them further" if request.truncates else _TRUNCATE
+            self.attempt("the cut sets", self._cut_sets, f"raise the limit, or {advice}")
         if request.path_sets is not None:
             self.attempt("the path sets", self._path_sets)
 

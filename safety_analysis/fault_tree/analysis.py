@@ -25,7 +25,9 @@ if TYPE_CHECKING:
     from safety_analysis.fault_tree.solver.bounds import Bounds
     from safety_analysis.inputs.errors import InputError
 
-_EXACT_SHARE = 0.75  # of the time limit; the rest is kept for bounds, should the exact diagrams fail
+# A step that may fail gets only a share of the time that is left, so that what replaces it has some too.
+_SHARE_OF_REST = 0.75
+_BOUNDS_SHARE_OF_LIMIT = 0.25
 
 
 class Analysis:
@@ -89,7 +91,7 @@ class Analysis:
         return sorted(measures, key=lambda m: (-float(f"{m.criticality or 0:.10e}"), m.event))
 
     def bounds(self) -> Bounds:
-        """Rigorous bounds on the top's probability, as tight as a quarter of the time limit allows."""
+        """Rigorous bounds on the top's probability, narrowed for up to a quarter of the time limit."""
         from safety_analysis.fault_tree.solver.bounds import Bounds, narrowing_bounds
 
         found = [Bounds(0.0, 1.0)]
@@ -100,7 +102,7 @@ class Analysis:
 
         with suppress(LimitError):
             reduced = self._graph
-            self._budget.run(narrow, seconds=(1 - _EXACT_SHARE) * self._budget.limits.seconds)
+            self._budget.run(narrow, min(self._share(), _BOUNDS_SHARE_OF_LIMIT * self._budget.limits.seconds))
         return found[-1]
 
     @cached_property
@@ -112,14 +114,16 @@ class Analysis:
         solution.event_probabilities(self._graph)  # a missing one is reported before the long part
         return solution.probabilities(self._graph, self._parts())
 
+    def _share(self) -> float:
+        return _SHARE_OF_REST * self._budget.seconds_left
+
     def _parts(self) -> list[solution.Part]:
         if self._failure:
             raise LimitError(self._failure)
         if self._solved is None:
             try:
                 reduced = self._graph
-                seconds = _EXACT_SHARE * self._budget.seconds_left
-                self._solved = self._budget.run(lambda limit: solution.solve(reduced, limit), seconds)
+                self._solved = self._budget.run(lambda limit: solution.solve(reduced, limit), self._share())
             except LimitError as error:
                 self._failure = str(error)
                 raise
@@ -131,10 +135,8 @@ class Analysis:
 
         reduced = self._graph
         try:
-            parts = self._parts()
-            family = self._budget.run(
-                lambda limit: minimal_solutions(reduced.events, parts, not failing, limit)
-            )
+            exactly = partial(minimal_solutions, reduced.events, self._parts(), not failing)
+            family = self._budget.run(exactly, self._share() if truncation else self._budget.seconds_left)
         except LimitError:
             if not (failing and truncation):
                 raise

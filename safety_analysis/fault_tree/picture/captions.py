@@ -24,10 +24,13 @@ def value_of(node: Node, probability: float | None) -> str:
 
 def width_of(text: str) -> float:
     """In average letters. No font is at hand to measure, so capitals and East Asian letters count wider."""
-    return sum(
-        1.9 if unicodedata.east_asian_width(letter) in "WF" else 1.35 if letter.isupper() else 1
-        for letter in text
-    )
+    return sum(map(_letter_width, text))
+
+
+def _letter_width(letter: str) -> float:
+    if letter in "MW" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.9
+    return 1.35 if letter.isupper() or letter in "mw" else 1
 
 
 def wrap(text: str, width: float, most_lines: int) -> list[str]:
@@ -39,7 +42,7 @@ def wrap(text: str, width: float, most_lines: int) -> list[str]:
         while width_of(rest[:end]) > width:
             end -= 1
         if end < len(rest) and len(lines) == most_lines - 1:
-            return [*lines, f"{rest[: end - 1].rstrip()}…"]
+            return [*lines, f"{rest[: end - 2].rstrip()}…"]
         if end < len(rest) and " " in rest[: end + 1]:
             end = rest.rindex(" ", 0, end + 1)
         lines.append(rest[:end])

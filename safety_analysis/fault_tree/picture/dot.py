@@ -7,6 +7,7 @@ from safety_analysis.fault_tree.picture.captions import description_of, value_of
 
 _SHAPES = {Gate: "box", BasicEvent: "ellipse", HouseEvent: "house"}
 _LETTERS_ACROSS, _MOST_LINES = 28, 20
+_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"} | dict.fromkeys(map(chr, range(32)), " "))
 
 
 def write_dot(tree: FaultTree, probabilities: Mapping[str, float] | None = None) -> str:
@@ -29,5 +30,4 @@ def write_dot(tree: FaultTree, probabilities: Mapping[str, float] | None = None)
 
 
 def _quoted(lines: list[str]) -> str:
-    escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": " "})
-    return '"' + "\\n".join(line.translate(escapes) for line in lines if line) + '"'
+    return '"' + "\\n".join(line.translate(_ESCAPES) for line in lines if line) + '"'

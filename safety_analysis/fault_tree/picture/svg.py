@@ -7,7 +7,7 @@ picture narrow. There are no ids, style sheets or scripts, so several pictures c
 import math
 from collections import Counter
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from safety_analysis.fault_tree.formats.xml_text import escape
@@ -106,14 +106,18 @@ class _Painter:
         return _Block(260, 14 + 18 * len(rows), 0, "".join(rows)) if rows else _Block(0, 0, 0, "")
 
     def _columns(self, box: Box) -> list[_Block]:
-        closed = [child for child in box.children if child.look is not Look.OPEN]
-        rows = [(self._leaf_symbol(child), self._caption(child)) for child in closed]
+        children = box.children
+        if self._tree.gates[box.node.name].logic is not Logic.UNKNOWN:  # or else the order may matter
+            children = sorted(children, key=_is_closed)
+        columns = []
+        for closed, run in groupby(children, _is_closed):
+            if closed:
+                columns += _stacks([(self._leaf_symbol(child), self._caption(child)) for child in run])
+            else:
+                columns += map(self.gate, run)
         if box.left_out:
-            rows.append(("", _frame([(f"and {counted(box.left_out, 'more input')}", _FAINT_INK, False)], "")))
-        stacks = math.ceil(len(rows) / _MOST_STACKED)
-        cuts = [math.ceil(len(rows) * index / stacks) for index in range(stacks + 1)] if rows else []
-        opened = [self.gate(child) for child in box.children if child.look is Look.OPEN]
-        return opened + [_stack(rows[start:stop]) for start, stop in pairwise(cuts)]
+            columns.append(_frame([(f"and {counted(box.left_out, 'more input')}", _FAINT_INK, False)], ""))
+        return columns
 
     def _leaf_symbol(self, box: Box) -> str:
         fill, meaning = _PAPER, ""
@@ -148,6 +152,17 @@ def _frame(lines: list[tuple[str, str, bool]], tooltip: str) -> _Block:
     for row, (line, fill, bold) in enumerate(lines):
         markup += _text(_BOX_WIDTH / 2, first + row * _LINE, line, fill=fill, bold=bold)
     return _Block(_BOX_WIDTH, height, _BOX_WIDTH / 2, markup)
+
+
+def _is_closed(box: Box) -> bool:
+    return box.look is not Look.OPEN
+
+
+def _stacks(rows: list[tuple[str, _Block]]) -> list[_Block]:
+    """As few stacks as will do, of about the same height."""
+    stacks = math.ceil(len(rows) / _MOST_STACKED)
+    cuts = [math.ceil(len(rows) * index / stacks) for index in range(stacks + 1)]
+    return [_stack(rows[start:stop]) for start, stop in pairwise(cuts)]
 
 
 def _stack(rows: list[tuple[str, _Block]]) -> _Block:

@@ -24,8 +24,11 @@ _TRIANGLE = '<path d="M-12 10L0-12L12 10Z"/>'
 
 
 def shape_of(box: Box) -> str:
+    if isinstance(box.node, Gate) and box.look is Look.OPEN:
+        passes_on = len(box.node.inputs) == 1 and box.node.logic in (Logic.AND, Logic.OR)
+        return "" if passes_on else _GATES[box.node.logic]
     if isinstance(box.node, Gate):
-        return _GATES[box.node.logic] if box.look is Look.OPEN else _TRIANGLE
+        return _TRIANGLE
     return _HOUSE_EVENT if isinstance(box.node, HouseEvent) else _BASIC_EVENT
 
 

@@ -4,6 +4,7 @@ Its size depends on the variable order by orders of magnitude, and only building
 good. So the candidates race in heats, with more room in each heat for the best of each kind.
 """
 
+import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import TypeVar
 
@@ -22,6 +23,8 @@ from safety_analysis.fault_tree.solver.partition import Module
 _FIRST_TRY_NODES = 16_000
 _HEAT_NODES = (250_000, 4_000_000)
 _LEAST_NODES_PER_GATE = 8
+# Several times the usual costs. An order that is this slow is walking its nodes again and again.
+_MOST_SECONDS_PER_NODE, _MOST_SECONDS_PER_OPERATION = 1.5e-6, 30e-6
 
 Operand = TypeVar("Operand")
 Watcher = Callable[[BCDDFunction], BCDDFunction]  # sees the result of each operation, and may replace it
@@ -47,7 +50,7 @@ class Compiler:
         heats = [room for room in _HEAT_NODES if _least_room(module) < room < self._capacity]
         for room in (*heats, self._capacity):
             progress: dict[Candidate, int] = {}
-            for candidate in starters:
+            for candidate in (starter for starter in starters if starter not in progress):
                 found = self._attempt(module, outputs, candidate.order, room)
                 if isinstance(found, Diagram):
                     return candidate.order, found
@@ -71,13 +74,15 @@ class Compiler:
         """The diagram, or the number of operations that were done when the room ran out."""
         manager = self._manager(room, len(order))
         collections_before = manager.gc_count()
-        operations = 0
+        operations, give_up_at = 0, time.thread_time() + room * _MOST_SECONDS_PER_NODE
 
         def watch(result: BCDDFunction) -> BCDDFunction:
             nonlocal operations
             self._allowance.check_time()
             # A full manager collects garbage in the background, which would leave a heat to chance.
-            if room < self._capacity and manager.gc_count() > collections_before:
+            is_full = manager.gc_count() > collections_before
+            is_slow = time.thread_time() > give_up_at + operations * _MOST_SECONDS_PER_OPERATION
+            if room < self._capacity and (is_full or is_slow):
                 raise _OutOfRoomError
             operations += 1
             return result
