@@ -1,0 +1,41 @@
+"""What the host generates as `config.py` for each channel. A setting is there only if a rule reads it.
+
+Speeds are in thousandths of nominal and distances in encoder counts.
+"""
+
+BOARD: str
+FITTED: tuple[str, ...]
+CHECKSUM: int
+CYCLE_US: int
+COUNT_WEIGHT: int
+STANDSTILL_COUNTS: int
+STANDSTILL_CYCLES: int
+START_TEST_CYCLES: int
+RUN_UP_CYCLES: int
+SELF_CLEARING_CAUSES: int
+LINE_ONLY_CAUSES: int
+OVERSPEED: int
+RUNAWAY: int
+OVERSPEED_CYCLES: int
+REVERSAL_COUNTS: int
+STEP_OVERDUE_COUNTS: int
+STEP_TURN_COUNTS: int
+STEP_EARLY_COUNTS: int
+STEP_GAP_COUNTS: int
+STEP_SLIP_COUNTS: int
+BRAKE_LIFT_CYCLES: int
+HANDRAIL_GAP: int
+HANDRAIL_PERCENT: int
+HANDRAIL_CYCLES: int
+STOPPING_COUNTS: int
+NO_MOTION_CYCLES: int
+CHANNEL: int
+BUILD_ID: int
+SILENCE_CYCLES: int
+SPEED_TOLERANCE: int
+FEEDBACK_CYCLES: int
+WATCHDOG_MS: int
+LATE_US: int
+
+def total() -> int:
+    """The sum of all the settings as they are in memory now. Equal to `CHECKSUM` while they are intact."""

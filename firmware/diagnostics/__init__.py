@@ -1,0 +1,1 @@
+"""The checks that find faults in the controller itself, one to a file."""

@@ -1,0 +1,1 @@
+"""The safety functions, one to a file."""

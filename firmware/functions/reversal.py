@@ -1,0 +1,22 @@
+"""The band has run back from the furthest point that it reached."""
+
+from micropython import const
+
+import config
+from band import Band
+from drive import Drive
+from inputs import Inputs
+from rule import Rule
+
+_REVERSAL = const(1 << 2)
+
+
+class Reversal(Rule):
+    def __init__(self) -> None:
+        self.offset = 0  # from the furthest point
+
+    def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
+        offset = self.offset + band.moved
+        run_back = -offset * drive.direction
+        self.offset = offset if run_back > 0 else 0
+        return _REVERSAL if run_back >= config.REVERSAL_COUNTS else 0
