@@ -1,6 +1,7 @@
 """The `pessrae` command. Each subcommand is the `command` of the module with its name."""
 
 import importlib
+import io
 import sys
 
 import click
@@ -76,6 +77,8 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a pipe's code page may lack Greek or Korean
     sys.exit(run())
 
 

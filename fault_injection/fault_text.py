@@ -1,0 +1,112 @@
+"""Faults as users write them: `REF:MODE@SECONDS` or `KIND:SITE@SECONDS`, then `,option=value` as needed."""
+
+import math
+import re
+
+from safety_analysis.fmeda.reader import read_worksheet
+from safety_analysis.inputs.errors import InputError
+from safety_analysis.inputs.toml_file import unknown_name
+from sim.build import Build
+from sim.design import FaultModel
+from sim.faults import KINDS, NAMED_SITES, Fault
+from sim.mcu.registers import REGISTER_BITS
+from sim.standard import microseconds
+from sim.trial import Script
+
+_SHAPE = re.compile(r"(?P<what>.+)@(?P<seconds>[^@,]+)(?P<options>(,[^,=]+=[^,]*)*)")
+_OPTIONS = ["channel", "amount", "bit", "site", "kind"]
+
+
+def parse_fault(text: str, build: Build, script: Script, where: str = "--fault") -> Fault:
+    """The fault, with its time counted from the script's origin."""
+    try:
+        return _parse(text.strip(), build, script)
+    except ValueError as error:
+        raise InputError(str(error), place=f"{where} {text}") from None
+
+
+def sites_of(kind: str, build: Build) -> dict[str, tuple[int, ...]]:
+    """Where a kind of fault can strike, with the bits of each place."""
+    sort = KINDS[kind].sites
+    if sort == "word":
+        return {word: tuple(range(bits)) for word, bits in build.state_words.items()}
+    return REGISTER_BITS if sort == "register" else dict.fromkeys(NAMED_SITES[sort], (0,))
+
+
+def _parse(text: str, build: Build, script: Script) -> Fault:
+    shape = _SHAPE.fullmatch(text)
+    if not shape:
+        raise ValueError("write it as REF:MODE@SECONDS, such as RL6:short@0.5")
+    at_us = script.origin_us + microseconds(_number(shape["seconds"], "the time"))
+    if not 0 <= at_us < script.end_us:
+        raise ValueError(f"the run lasts only {(script.end_us - script.origin_us) / 1e6:g} s")
+    pairs = (option.partition("=") for option in shape["options"].split(",")[1:])
+    options = {name.strip(): value.strip() for name, _, value in pairs}
+    for name in options.keys() - _OPTIONS:
+        raise ValueError(unknown_name("option", name, _OPTIONS))
+
+    ref, _, mode = map(str.strip, shape["what"].partition(":"))
+    if ref in KINDS:
+        fault = Fault(ref, mode)
+        if KINDS[ref].unit and "amount" not in options:
+            raise ValueError(f"{ref} needs ,amount= ({KINDS[ref].unit})")
+    else:
+        fault = _fault_of_row(ref, mode, options.get("kind"), build)
+    fault = fault._replace(site=options.get("site", fault.site), at_us=at_us)
+    return _checked(_with_numbers(fault, options, build.design.channels), build)
+
+
+def _fault_of_row(ref: str, mode: str, kind: str | None, build: Build) -> Fault:
+    """The row's first model, at its first site and the far end of its range."""
+    design = build.design
+    rows = {f"{row.ref}:{row.mode}": row for row in read_worksheet(design.worksheet).rows}
+    key = f"{ref}:{mode}"
+    if key not in rows:
+        same_part = [name for name, row in rows.items() if row.ref == ref]
+        raise ValueError(unknown_name("worksheet row", key, same_part or list(rows)))
+    models: tuple[FaultModel, ...] = design.faults.get(key, ())
+    if not models:
+        raise ValueError(f"the design gives {key} no fault")
+    model = next((model for model in models if kind in (None, model.kind)), None)
+    if model is None:
+        raise ValueError(unknown_name(f"kind for {key}", str(kind), [model.kind for model in models]))
+    amount = max(model.range, key=abs) if model.range else model.level or 0
+    return Fault(
+        model.kind, model.site[0] if model.site else "", amount, channel=None if rows[key].shared else 0
+    )
+
+
+def _with_numbers(fault: Fault, options: dict[str, str], channels: int) -> Fault:
+    choices = [*map(str, range(1, channels + 1)), "all"]
+    if "channel" in options:
+        if options["channel"] not in choices:
+            raise ValueError(unknown_name("channel", options["channel"], choices))
+        fault = fault._replace(channel=None if options["channel"] == "all" else int(options["channel"]) - 1)
+    if "amount" in options:
+        fault = fault._replace(amount=_number(options["amount"], "the amount"))
+    if "bit" in options:
+        fault = fault._replace(bit=int(_number(options["bit"], "the bit")))
+    return fault._replace(channel=None) if fault.kind == "encoder-slip" else fault
+
+
+def _checked(fault: Fault, build: Build) -> Fault:
+    kind = KINDS[fault.kind]
+    sites = sites_of(fault.kind, build)
+    if fault.site not in sites:
+        raise ValueError(unknown_name(kind.sites, fault.site, list(sites)) if kind.sites else "takes no site")
+    if fault.bit not in sites[fault.site]:
+        raise ValueError(f"the bit must be one of {', '.join(map(str, sites[fault.site]))}")
+    low, high = kind.bounds
+    if not low <= fault.amount <= high or (kind.unit == "level" and fault.amount not in (0, 1)):
+        raise ValueError(f"the amount must be from {low:g} to {high:g} ({kind.unit or 'unused'})")
+    return fault
+
+
+def _number(text: str, what: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise ValueError(f"{what} is not a number: {text!r}")
+    return number

@@ -1,0 +1,39 @@
+"""The simulator as a target."""
+
+from sim.accelerator import Accelerator
+from sim.build import Build, Interpreter
+from sim.observation import Observation
+from sim.trial import Trial
+
+
+class PlainSimulator:
+    """Replays each trial whole, from power-on."""
+
+    def __init__(self, build: Build, interpreter: Interpreter | None = None, name: str = "sim") -> None:
+        self.name = name
+        self._build = build
+        self._interpreter = interpreter
+
+    def run(self, trial: Trial) -> Observation:
+        with self._build.world(trial, self._interpreter) as world:
+            return world.run()
+
+    def close(self) -> None:
+        """Each world is closed after its run."""
+
+
+class Simulator:
+    """Gives the same answers as `PlainSimulator`, by the shortcuts of `sim.accelerator`."""
+
+    name = "sim"
+
+    def __init__(self, build: Build) -> None:
+        self._plain = PlainSimulator(build)
+        self._accelerator = Accelerator(build)
+
+    def run(self, trial: Trial) -> Observation:
+        shared_with_others = trial.watch and not trial.traced
+        return self._accelerator.run(trial) if shared_with_others else self._plain.run(trial)
+
+    def close(self) -> None:
+        self._accelerator.close()

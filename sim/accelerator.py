@@ -1,0 +1,254 @@
+"""Runs trials faster than from power-on, with the same answers.
+
+Four shortcuts, each exact:
+
+1. A run starts from the latest snapshot whose past is its own.
+2. It stops when its question is answered.
+3. Once its state equals that of an earlier run with the same future, it takes that run's remaining events.
+4. A stuck bit that the fault-free run never needs at the other level changes nothing.
+"""
+
+from collections import OrderedDict
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+from sim.bit_usage import Usage, measure_usage
+from sim.build import Build
+from sim.faults import Fault
+from sim.observation import Event, Observation
+from sim.snapshot import Rewinder, Snapshot
+from sim.trial import FRAME_US, Action, Trial
+
+_CHECK_US = 4 * FRAME_US  # between fingerprints of a fault-free run
+_SNAPSHOT_US = 8 * FRAME_US
+_KEPT_WORLDS = 16
+_KEPT_FAULTY_SNAPSHOTS = 6
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+
+class _Recent(OrderedDict[Key, Value]):
+    """Forgets what was stored longest ago, so that memory stays flat."""
+
+    def __init__(self, limit: int) -> None:
+        super().__init__()
+        self._limit = limit
+
+    def store(self, key: Key, value: Value) -> Value | None:
+        """Gives what had to go."""
+        self[key] = value
+        self.move_to_end(key)
+        return self.popitem(last=False)[1] if len(self) > self._limit else None
+
+
+@dataclass(frozen=True)
+class _Mark:
+    """A state that a run passed through."""
+
+    fingerprint: bytes
+    log: tuple[Event, ...]
+    snapshot: Snapshot | None
+
+
+@dataclass(frozen=True)
+class _Ending:
+    """The log of a run in the order of writing, and when the run stopped."""
+
+    log: tuple[Event, ...]
+    end_us: int
+
+
+class _Past(NamedTuple):
+    """All that decides a world's state at one time."""
+
+    at_us: int
+    actions: tuple[Action, ...]
+    faults: tuple[Fault, ...]
+
+
+def _past(trial: Trial, at_us: int) -> _Past:
+    script = trial.script
+    actions = tuple(action for action in script.actions if action.at_us < at_us)
+    return _Past(at_us, actions, tuple(fault for fault in trial.faults if fault.at_us < at_us))
+
+
+def _future(trial: Trial, at_us: int) -> Hashable:
+    actions = tuple(action for action in trial.script.actions if action.at_us >= at_us)
+    faults = tuple(fault for fault in trial.faults if fault.at_us >= at_us)
+    return actions, faults, trial.script.end_us, trial.watch
+
+
+class Accelerator:
+    def __init__(self, build: Build) -> None:
+        self._build = build
+        self._stages: _Recent[Hashable, _Stage] = _Recent(2 * _KEPT_WORLDS)
+
+    def run(self, trial: Trial) -> Observation:
+        if trial.bare:
+            trial = trial._replace(faults=tuple(fault._replace(channel=0) for fault in trial.faults))
+        key = (trial.bare, trial.script.seed, trial.script.load)
+        stage = self._stages.get(key) or _Stage(self._build)
+        if dropped := self._stages.store(key, stage):
+            dropped.close()
+        ending = stage.run(trial)
+        return Observation(tuple(sorted(ending.log, key=lambda event: event.at_us)), ending.end_us)
+
+    def close(self) -> None:
+        while self._stages:
+            self._stages.popitem()[1].close()
+
+
+class _Stage:
+    """One world, with what is known of the runs that it has made."""
+
+    def __init__(self, build: Build) -> None:
+        self._build = build
+        self._rewinder: Rewinder | None = None
+        self._healthy_endings: _Recent[Trial, _Ending] = _Recent(200)
+        self._healthy_states: _Recent[_Past, tuple[bytes, int]] = _Recent(
+            20_000
+        )  # fingerprint, length of the log
+        self._healthy_marks: _Recent[_Past, _Mark] = _Recent(100)
+        self._faulty_marks: _Recent[_Past, _Mark] = _Recent(_KEPT_FAULTY_SNAPSHOTS)
+        self._futures: _Recent[Hashable, _Ending] = _Recent(2000)
+        self._usage: _Recent[Hashable, Usage | None] = _Recent(200)
+
+    def close(self) -> None:
+        if self._rewinder:
+            self._rewinder.world.close()
+        self._rewinder = None
+        self._healthy_marks.clear()
+        self._faulty_marks.clear()
+
+    def run(self, trial: Trial) -> _Ending:
+        healthy_trial = trial._replace(faults=())
+        healthy = self._healthy_endings.get(healthy_trial)
+        if healthy is None:
+            healthy = self._simulate(healthy_trial, None)
+            self._healthy_endings.store(healthy_trial, healthy)
+        if all(fault.at_us >= healthy.end_us for fault in trial.faults) or self._lies_dormant(trial):
+            return healthy
+        return self._simulate(trial, healthy)
+
+    def _simulate(self, trial: Trial, healthy: _Ending | None) -> _Ending:
+        at_us, mark = self._latest_mark(trial)
+        if mark and healthy and (ending := self._known_ending(trial, at_us, mark, healthy)):
+            return ending
+        rewinder = self._rewind(trial, mark)
+        world = rewinder.world
+        forks = _forks(trial)
+        first_us = min((fault.at_us for fault in trial.faults), default=trial.script.end_us)
+        last_us = max((fault.at_us for fault in trial.faults), default=0)
+        passed: list[tuple[Hashable, int]] = []
+        while not world.finished():
+            world.step()
+            now_us = world.contacts.now_us
+            forking = now_us in forks
+            if now_us <= first_us:
+                if forking or not now_us % (_SNAPSHOT_US if healthy else _CHECK_US):
+                    self._mark_healthy(rewinder, trial, forking)
+            elif healthy and (forking or _worth_checking(now_us, last_us)):
+                if not (fingerprint := rewinder.fingerprint()):
+                    continue
+                mark = _Mark(fingerprint, tuple(world.log), rewinder.save() if forking else None)
+                ending = self._known_ending(trial, now_us, mark, healthy)
+                if forking or ending:
+                    self._faulty_marks.store(_past(trial, now_us), mark)
+                if ending:
+                    break
+                if forking:
+                    passed.append(((fingerprint, _future(trial, now_us)), len(mark.log)))
+        else:
+            ending = _Ending(tuple(world.log), world.contacts.now_us)
+        assert ending
+        for key, length in passed:
+            self._futures.store(key, _Ending(ending.log[length:], ending.end_us))
+        return ending
+
+    def _mark_healthy(self, rewinder: Rewinder, trial: Trial, forking: bool) -> None:
+        now_us = rewinder.world.contacts.now_us
+        past = _past(trial, now_us)
+        saving = forking or (now_us <= trial.script.origin_us and not now_us % _SNAPSHOT_US)
+        wanted = past not in (self._healthy_marks if saving else self._healthy_states)
+        if wanted and (fingerprint := rewinder.fingerprint()):
+            self._healthy_states.store(past, (fingerprint, len(rewinder.world.log)))
+            if saving and (snapshot := rewinder.save()):
+                self._healthy_marks.store(past, _Mark(fingerprint, snapshot.log, snapshot))
+
+    def _latest_mark(self, trial: Trial) -> tuple[int, _Mark | None]:
+        """A mark without a snapshot is of use only if it shows that the run had already rejoined."""
+        for past, mark in sorted(self._faulty_marks.items(), key=lambda item: -item[0].at_us):
+            at_us = past.at_us
+            shared = at_us <= trial.script.end_us and past == _past(trial, at_us)
+            if shared and (mark.snapshot or self._rejoined(trial, at_us, mark) is not None):
+                return at_us, mark
+        first_us = min([trial.script.end_us, *(fault.at_us for fault in trial.faults)])
+        regular = range(
+            min(first_us, trial.script.origin_us) // _SNAPSHOT_US * _SNAPSHOT_US, 0, -_SNAPSHOT_US
+        )
+        for at_us in (*sorted((fork for fork in _forks(trial) if fork <= first_us), reverse=True), *regular):
+            if found := self._healthy_marks.get(_past(trial, at_us)):
+                return at_us, found
+        return 0, None
+
+    def _rejoined(self, trial: Trial, at_us: int, mark: _Mark) -> int | None:
+        """The length of the fault-free log at this time, if the states are equal and no fault is to come."""
+        state = self._healthy_states.get(_past(trial._replace(faults=()), at_us))
+        if state and state[0] == mark.fingerprint and all(fault.at_us < at_us for fault in trial.faults):
+            return state[1]
+        return None
+
+    def _known_ending(self, trial: Trial, at_us: int, mark: _Mark, healthy: _Ending) -> _Ending | None:
+        length = self._rejoined(trial, at_us, mark)
+        if length is not None and at_us <= healthy.end_us:
+            return _Ending(mark.log + healthy.log[length:], healthy.end_us)
+        rest = self._futures.get((mark.fingerprint, _future(trial, at_us)))
+        return rest and _Ending(mark.log + rest.log, rest.end_us)
+
+    def _rewind(self, trial: Trial, mark: _Mark | None) -> Rewinder:
+        if self._rewinder and mark and mark.snapshot and self._rewinder.restore(mark.snapshot):
+            self._rewinder.world.follow(trial)
+            return self._rewinder
+        if self._faulty_marks:  # these are the first to go stale
+            self._faulty_marks.clear()
+            return self._rewind(trial, self._latest_mark(trial)[1])
+        self.close()
+        self._rewinder = Rewinder(self._build.world(trial))
+        return self._rewinder
+
+    def _lies_dormant(self, trial: Trial) -> bool:
+        if not trial.bare or any(fault.kind != "bit-stuck" for fault in trial.faults):
+            return False  # the full design's memory test uses every bit
+        healthy = trial._replace(faults=())
+        origin_us = trial.script.origin_us
+        lead_in = healthy._replace(script=trial.script._replace(end_us=origin_us), watch=None)
+        usages = (
+            self._bit_usage(_past(healthy, origin_us), lead_in, 0),
+            self._bit_usage(healthy, healthy, origin_us),
+        )
+        return all(usage and usage.always(fault) for usage in usages for fault in trial.faults)
+
+    def _bit_usage(self, key: Hashable, trial: Trial, from_us: int) -> Usage | None:
+        if key not in self._usage:
+            mark = self._healthy_marks.get(_past(trial, from_us))
+            if self._rewinder and mark and mark.snapshot and self._rewinder.restore(mark.snapshot):
+                self._rewinder.world.follow(trial)
+                self._usage.store(key, measure_usage(self._rewinder.world))
+            else:
+                with self._build.world(trial) as world:
+                    world.run_until(from_us)
+                    self._usage.store(key, measure_usage(world))
+        return self._usage[key]
+
+
+def _forks(trial: Trial) -> set[int]:
+    """Where trials that share a past go different ways."""
+    return {trial.script.origin_us, trial.script.end_us}
+
+
+def _worth_checking(now_us: int, fault_us: int) -> bool:
+    """Often at first, since a flipped bit that is overwritten at all is overwritten soon."""
+    since_us = now_us - fault_us
+    return since_us > 0 and not now_us % (_CHECK_US if since_us < 4 * _CHECK_US else 8 * _CHECK_US)

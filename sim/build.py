@@ -1,0 +1,82 @@
+"""A design with its firmware: all that is fixed before a run."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+from sim.design import Design
+from sim.firmware_config import config_text
+from sim.firmware_source import GENERATED, FirmwareSource
+from sim.mcu.core import CoreFactory
+from sim.mcu.mcu import Files
+from sim.mcu.memory import Memory
+from sim.mcu.program import Program
+from sim.mcu.python_core import PythonCore
+from sim.standard import MILLISECOND
+from sim.trial import Action, Script, Trial
+from sim.world import World
+
+Interpreter = Callable[["Build", int], CoreFactory]
+"""Gives the maker of cores for one channel of a build."""
+
+_FIRST_RESET = Script(
+    (
+        Action(700 * MILLISECOND, "press", subject="reset"),
+        Action(900 * MILLISECOND, "release", subject="reset"),
+    ),
+    end_us=6000 * MILLISECOND,
+)
+_SURVEY = Script((Action(700 * MILLISECOND, "run", subject="up"),), end_us=3000 * MILLISECOND)
+
+
+class Build:
+    def __init__(self, design: Design, firmware: FirmwareSource | None = None) -> None:
+        self.design = design
+        self.firmware = firmware or FirmwareSource.read()
+        self.wiring = self.firmware.pins(design.board)
+
+    def __reduce__(self) -> tuple[type["Build"], tuple[Design, FirmwareSource]]:
+        return Build, (self.design, self.firmware)  # compiled code cannot be pickled
+
+    def files(self, channel: int) -> dict[str, str]:
+        """Everything that goes on one channel's board."""
+        return self.firmware.files | {GENERATED: config_text(self.design, self.firmware, channel)}
+
+    @cached_property
+    def bare(self) -> "Build":
+        return Build(self.design.bare(), self.firmware)
+
+    @cached_property
+    def program(self) -> Program:
+        return Program(self.firmware)
+
+    @cached_property
+    def commissioned_flash(self) -> Files:
+        """What a new board holds after its first manual reset. Every script starts from this."""
+        with self._world(Trial(_FIRST_RESET), (), in_this_interpreter) as world:
+            world.run_until(1500 * MILLISECOND)
+            while world.channels[0].mcu.unwritten and not world.finished():
+                world.step()
+            return world.channels[0].mcu.files
+
+    @cached_property
+    def state_words(self) -> dict[str, int]:
+        """The width in bits of every word that the firmware has once it is running."""
+        with self.world(Trial(_SURVEY)) as world:
+            world.run()
+            core = world.channels[0].mcu.core
+            memory: Memory | None = core.survey() if isinstance(core, PythonCore) else None
+            return {name: word.bits for name, word in sorted(memory.words.items())} if memory else {}
+
+    def world(self, trial: Trial, interpreter: Interpreter | None = None) -> World:
+        """The world of a trial at power-on."""
+        build = self.bare if trial.bare else self
+        return build._world(trial, build.commissioned_flash, interpreter or in_this_interpreter)
+
+    def _world(self, trial: Trial, flash: Files, interpreter: Interpreter) -> World:
+        cores = [interpreter(self, channel) for channel in range(self.design.channels)]
+        return World(self.design, cores, flash, trial)
+
+
+def in_this_interpreter(build: Build, channel: int) -> CoreFactory:
+    config = Program.configuration(build.files(channel)[GENERATED])
+    return partial(PythonCore, build.program, config, build.wiring)

@@ -1,0 +1,1 @@
+"""One channel around its MCU: input circuits, relays and supply."""

@@ -1,0 +1,179 @@
+"""One channel: an MCU with its input circuits, two relays and a supply, and how each fault acts on them."""
+
+from collections.abc import Callable
+
+from sim.agenda import Agenda, Due
+from sim.circuit.distortion import Distortion
+from sim.circuit.relay import Relay
+from sim.design import Design
+from sim.faults import KINDS, Fault
+from sim.mcu.mcu import Mcu
+from sim.part import Part
+from sim.signals import RELAYS, Signal
+from sim.standard import MILLISECOND
+
+_DIP_PERIOD_US = 500 * MILLISECOND
+_DIP_ENDS, _DIP_BEGINS = 0, 1
+_COILS = (int(Signal.line_coil), int(Signal.brake_coil))
+_MIRRORS = (int(Signal.line_released), int(Signal.brake_released))
+_RELAY_FLAGS = {
+    "driver-stuck-on": "driver_stuck",
+    "coil-dead": "coil_dead",
+    "contact-welded": "welded",
+    "contact-open": "broken",
+}
+
+
+class Channel(Part):
+    def __init__(self, design: Design, mcu: Mcu, agenda: Agenda, on_contacts: Callable[[int], None]) -> None:
+        self._mcu = mcu
+        self._agenda = agenda
+        self._on_contacts = on_contacts
+        self._hold_up_us = design.hardware.hold_up_ms * MILLISECOND
+        self._relays = tuple(Relay(design.hardware) for _ in RELAYS)
+        self._distortion = Distortion()
+        self.mains = False
+        self.supply_dead = False
+        self.dipping = False
+        self.dip_us = 0
+
+    @property
+    def mcu(self) -> Mcu:
+        return self._mcu
+
+    @property
+    def relays(self) -> tuple[Relay, ...]:
+        return self._relays
+
+    @property
+    def distortion(self) -> Distortion:
+        return self._distortion
+
+    def parts(self) -> list[Part]:
+        return [self, self._distortion, *self._relays, *self._mcu.parts()]
+
+    def switch(self, now_us: int, on: bool) -> None:
+        self.mains = on
+        self._follow_supply(now_us)
+
+    def attend(self, now_us: int, due: int, detail: int) -> None:
+        """Do what the agenda has called for."""
+        mcu = self._mcu
+        if due == Due.OUTPUTS:
+            mcu.deliver(now_us)
+            mcu.gpio.refresh_outputs()
+            self._drive_relays(now_us)
+        elif due == Due.RELAYS:
+            self._move_relays(now_us)
+        elif due == Due.FLASH:
+            mcu.finish_writing(now_us)
+        elif due == Due.WATCHDOG and mcu.watchdog_us() <= now_us:
+            mcu.reset(now_us, powered=True, by_watchdog=True)
+            self._drive_relays(now_us)
+        elif due == Due.SUPPLY:
+            self._dip(now_us, detail)
+
+    def _dip(self, now_us: int, edge: int) -> None:
+        if edge == _DIP_BEGINS:
+            self._agenda.add(now_us + self.dip_us, Due.SUPPLY, self._mcu.channel, _DIP_ENDS)
+            self._agenda.add(now_us + _DIP_PERIOD_US, Due.SUPPLY, self._mcu.channel, _DIP_BEGINS)
+        self.dipping = edge == _DIP_BEGINS and self.dip_us > self._hold_up_us
+        self._follow_supply(now_us)
+
+    def _follow_supply(self, now_us: int) -> None:
+        powered = self.mains and not (self.supply_dead or self.dipping)
+        if powered != self._mcu.powered:
+            self._mcu.reset(now_us, powered)
+            self._drive_relays(now_us)
+            self._move_relays(now_us)
+
+    def _drive_relays(self, now_us: int) -> None:
+        for relay, coil in zip(self._relays, _COILS, strict=True):
+            for at_us in relay.drive(now_us, self._mcu.gpio.wires[coil], self._mcu.powered):
+                self._agenda.add(at_us, Due.RELAYS, self._mcu.channel)
+
+    def _move_relays(self, now_us: int) -> None:
+        gpio = self._mcu.gpio
+        for relay, mirror in zip(self._relays, _MIRRORS, strict=True):
+            relay.move(now_us)
+            gpio.wires[mirror] = relay.released()
+            gpio.levels[mirror] = gpio.transfer[mirror][gpio.wires[mirror]]
+        self._on_contacts(now_us)
+
+    def inject(self, now_us: int, fault: Fault) -> None:
+        mcu = self._mcu
+        mcu.deliver(now_us)
+        sites = KINDS[fault.kind].sites
+        if sites == "word":
+            self._corrupt_state(fault)
+        elif sites == "relay":
+            self._break_relay(fault)
+        elif sites in ("input", "switch"):
+            self._break_input(fault)
+        elif fault.kind.startswith("link-"):
+            self._break_link(fault)
+        else:
+            self._break_mcu(now_us, fault)
+        if sites in ("input", "switch", "register") or fault.kind.startswith("clock-"):
+            mcu.refresh(now_us)
+        self._follow_supply(now_us)
+        self._drive_relays(now_us)
+        self._move_relays(now_us)
+
+    def _corrupt_state(self, fault: Fault) -> None:
+        if fault.kind == "bit-flip":
+            self._mcu.flip(fault.site, fault.bit)
+        else:
+            self._mcu.hold(fault.site, fault.bit, int(fault.amount))
+
+    def _break_relay(self, fault: Fault) -> None:
+        relay = self._relays[RELAYS.index(fault.site)]
+        if fault.kind == "release-time":
+            relay.release_us = round(relay.release_us * fault.amount)
+        else:
+            setattr(relay, _RELAY_FLAGS[fault.kind], True)
+
+    def _break_input(self, fault: Fault) -> None:
+        signal = int(Signal[fault.site])
+        if fault.kind == "input-stuck":
+            self._mcu.gpio.stuck[signal] = int(fault.amount)
+        elif fault.kind == "switch-jammed":
+            self._mcu.gpio.jammed[signal] = True
+        elif fault.kind == "input-slow":
+            self._distortion.slow(signal, fault.amount)
+        else:
+            self._distortion.disturb(signal, fault.amount)
+
+    def _break_link(self, fault: Fault) -> None:
+        uart = self._mcu.uart
+        uart.cut |= fault.kind == "link-cut"
+        uart.echoes |= fault.kind == "link-echo"
+        uart.repeats |= fault.kind == "link-repeat"
+        uart.glitches += fault.kind == "link-glitch"
+        if fault.kind == "link-noise":
+            uart.damaged_share = fault.amount / 100
+
+    def _break_mcu(self, now_us: int, fault: Fault) -> None:
+        mcu = self._mcu
+        match fault.kind:
+            case "register-flip":
+                mcu.registers.flip(fault.site, fault.bit)
+            case "register-stuck":
+                mcu.registers.hold(fault.site, fault.bit, int(fault.amount))
+            case "clock-stop" | "clock-drift":
+                mcu.clock.crystal *= 1 + fault.amount / 100 if fault.kind == "clock-drift" else 0
+            case "power-loss":
+                self.supply_dead = True
+            case "brown-out":
+                self.dip_us = round(fault.amount * MILLISECOND)
+                self._dip(now_us, _DIP_BEGINS)
+            case "hang":
+                mcu.hang()
+            case "late-cycle":
+                mcu.lateness_us = round(fault.amount * MILLISECOND)
+            case "console-blocked":
+                mcu.console_blocked = True
+            case "exception" | "ctrl-c":
+                mcu.throw(now_us, "KeyboardInterrupt" if fault.kind == "ctrl-c" else "RuntimeError")
+            case _:
+                raise ValueError(f"no such fault in a channel: {fault.kind}")

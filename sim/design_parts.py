@@ -1,0 +1,51 @@
+"""The escalator, its sensors and the controller's hardware.
+
+Speed, rise and motor power are those of the testbed of Heo et al. (2022). Every other default is assumed.
+"""
+
+from pydantic import Field
+
+from safety_analysis.inputs.toml_file import Section
+
+
+class EscalatorParts(Section):
+    """Masses and forces are as felt at the step band."""
+
+    nominal_speed_mps: float = Field(default=0.5, ge=0.2, le=1)
+    rise_m: float = Field(default=4.5, gt=0, le=100)
+    incline_deg: float = Field(default=30, gt=0, le=45)
+    step_pitch_m: float = Field(default=0.4, ge=0.2, le=1)
+    step_load_kg: float = Field(default=120, ge=0)
+    motor_kw: float = Field(default=11, gt=0)
+    """At 0.5 m/s. A faster escalator is taken to have a motor of the same force."""
+    motor_mass_kg: float = Field(default=26_000, gt=0)
+    band_mass_kg: float = Field(default=3500, gt=0)
+    friction_n: float = Field(default=2000, ge=0)
+    start_acceleration_mps2: float = Field(default=0.5, ge=0.4, le=2)
+    contactor_ms: float = Field(default=100, ge=0, le=300)
+    service_brake_n: float = Field(default=23_000, ge=0)
+    service_brake_ms: float = Field(default=100, ge=0)
+    aux_brake_n: float = Field(default=17_000, ge=0)
+    aux_brake_ms: float = Field(default=100, ge=0)
+
+
+class Sensors(Section):
+    encoder_mm_per_count: float = Field(default=2, ge=0.5, le=5)
+    encoder_jitter_percent: float = Field(default=5, ge=0, le=45)
+    """How far an edge may lie from its place, against the spacing of edges."""
+    handrail_mm_per_edge: float = Field(default=40, ge=20, le=200)
+
+
+class Hardware(Section):
+    cycle_ms: int = Field(default=20, ge=5, le=50)
+    cycle_work_percent: float = Field(default=50, ge=1, le=90)
+    """Outputs change this far into a cycle. The default is the most that R10 allows."""
+    relay_operate_ms: float = Field(default=10, ge=0, le=1000)
+    relay_release_ms: float = Field(default=10, ge=0, le=1000)
+    relay_bounce_ms: float = Field(default=2, ge=0, le=20)
+    crystal_ppm: float = Field(default=100, ge=0, le=100_000)
+    """One channel runs this much fast and the other this much slow."""
+    boot_ms: float = Field(default=100, ge=0, le=150)
+    flash_write_ms: float = Field(default=45, ge=0, le=5000)
+    hold_up_ms: float = Field(default=1, ge=0)
+    """The longest dip in its supply that an MCU rides through."""

@@ -1,0 +1,1 @@
+"""A microcontroller: its peripherals, and the interpreter that runs the firmware on them."""

@@ -1,0 +1,29 @@
+"""An MCU's own idea of time."""
+
+import math
+
+from sim.mcu.registers import TICK_CYCLES, TICK_ON
+from sim.part import Part
+
+TICKS_MASK = (1 << 30) - 1
+NEVER = 1 << 60
+
+
+class Clock(Part):
+    def __init__(self, error_ppm: float, local_at_zero: int) -> None:
+        self.crystal = 1 + error_ppm / 1e6  # against the true rate; 0 when it has stopped
+        self.rate = self.crystal
+        self.offset = float(local_at_zero)
+
+    def local(self, now_us: int) -> int:
+        return int(self.offset + now_us * self.rate)
+
+    def when(self, local_us: int) -> int:
+        """The true time at which the clock will show this."""
+        return math.ceil((local_us - self.offset) / self.rate) if self.rate and local_us < NEVER else NEVER
+
+    def retune(self, now_us: int, tick_register: int) -> None:
+        cycles = tick_register & (TICK_ON - 1)
+        rate = self.crystal * (TICK_CYCLES / cycles) if cycles and tick_register & TICK_ON else 0.0
+        self.offset += now_us * (self.rate - rate)
+        self.rate = rate

@@ -1,0 +1,172 @@
+"""Finds all of the firmware's state by walking its modules, so that a new variable cannot escape."""
+
+import array
+import ctypes
+import sys
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from operator import getitem, setitem
+from types import (
+    BuiltinFunctionType,
+    CellType,
+    FrameType,
+    FunctionType,
+    MethodType,
+    ModuleType,
+    SimpleNamespace,
+)
+from typing import Any
+
+from sim.mcu.board_modules import Peripheral
+from sim.mcu.words import FLOAT_BITS, INT_BITS, Buffer, Word
+
+Store = dict[Any, Any] | list[Any] | bytearray
+_STATELESS = (str, type(None), Peripheral, partial, BuiltinFunctionType, SimpleNamespace, range, frozenset)
+
+
+class Memory:
+    """Words are named `Class.attribute`, `module.name` or `function.local`, with `[index]` for elements.
+
+    A second instance of a class is `Class#2`.
+    """
+
+    def __init__(
+        self, modules: Mapping[str, ModuleType], folded: Mapping[str, set[str]], frames: Iterable[FrameType]
+    ) -> None:
+        self.words: dict[str, Word] = {}
+        self.stores: list[Store] = []
+        """Everything that can change, but for what makes `restorable` false."""
+        self.names: dict[int, str] = {}
+        """A name for every object met, by its id. It is the same in every boot."""
+        self.restorable = True
+        self._kept: list[object] = []  # so that no id is used again
+        self._modules = modules
+        self._builtins = vars(modules["main"])["__builtins__"]
+        self._instances: Counter[str] = Counter()
+        self._queue: deque[tuple[str, Any]] = deque()
+        for name in sorted(modules):
+            self._namespace(name, vars(modules[name]), skipped=folded.get(name, set()))
+        for frame in frames:
+            self._frame(frame)
+        while self._queue:
+            self._open(*self._queue.popleft())
+
+    def _namespace(
+        self, name: str, values: dict[str, Any], owner: object = None, skipped: Iterable[str] = ()
+    ) -> None:
+        self.stores.append(values)
+        for key in sorted(values):
+            if key.startswith("__") or key in skipped:
+                self.names.setdefault(id(values[key]), key)
+            else:
+                getter, setter = partial(getitem, values, key), partial(setitem, values, key)
+                self._slot(f"{name}.{key}", getter, setter, owner=owner, key=key)
+
+    def _slot(
+        self,
+        name: str,
+        get: Callable[[], Any],
+        put: Callable[[Any], None],
+        bits: int = INT_BITS,
+        owner: object = None,
+        key: str | int = "",
+    ) -> None:
+        value = get()
+        if isinstance(value, int | float):
+            bits = 1 if isinstance(value, bool) else FLOAT_BITS if isinstance(value, float) else bits
+            self.words[name] = Word(bits, get, put, owner, key)
+        elif isinstance(value, tuple | bytes):
+            self.names.setdefault(id(value), name)
+            for index in range(len(value)):
+                element = partial(_element, get, index), partial(_replace_element, get, put, index)
+                self._slot(f"{name}[{index}]", *element, bits=8 if isinstance(value, bytes) else INT_BITS)
+        elif id(value) not in self.names:
+            self.names[id(value)] = name
+            self._kept.append(value)
+            if not isinstance(value, _STATELESS):
+                self._queue.append((name, value))
+
+    def _open(self, name: str, value: Any) -> None:
+        if isinstance(value, list | bytearray | array.array | dict):
+            self._container(name, value)
+        elif isinstance(value, MethodType):
+            if self._is_firmware(type(value.__self__)):
+                self._slot(name, lambda: value.__self__, _immutable)
+        elif isinstance(value, FunctionType):
+            if value.__closure__ and self._is_firmware(value):
+                self._closure(value)
+        elif isinstance(value, type):
+            if self._is_firmware(value):
+                self._class(value)
+        elif self._is_firmware(type(value)) and hasattr(value, "__dict__"):
+            self._instances[kind := type(value).__name__] += 1
+            number = self._instances[kind]
+            self._namespace(kind if number == 1 else f"{kind}#{number}", vars(value), value)
+        elif not isinstance(value, ModuleType):
+            self.restorable = False  # such as a generator
+
+    def _is_firmware(self, thing: type | FunctionType) -> bool:
+        if isinstance(thing, FunctionType):
+            return thing.__globals__.get("__builtins__") is self._builtins
+        module = self._modules.get("main" if thing.__module__ == "__main__" else thing.__module__)
+        return module is not None
+
+    def _container(self, name: str, value: Any) -> None:
+        if isinstance(value, array.array):
+            self.restorable = False
+        else:
+            self.stores.append(value)
+        bits = 8 if isinstance(value, bytearray) else INT_BITS
+        if isinstance(value, array.array):
+            bits = min(INT_BITS, 8 * value.itemsize - value.typecode.islower())
+        for key in list(value) if isinstance(value, dict) else range(len(value)):
+            access = partial(getitem, value, key), partial(setitem, value, key)
+            self._slot(f"{name}[{key}]", *access, bits, value if isinstance(value, Buffer) else None, key)
+
+    def _class(self, kind: type) -> None:
+        for key, value in sorted(vars(kind).items()):
+            if not key.startswith("__") and not isinstance(value, FunctionType | property | staticmethod):
+                self.restorable = False
+                self._slot(
+                    f"{kind.__name__}.class.{key}", partial(getattr, kind, key), partial(setattr, kind, key)
+                )
+
+    def _closure(self, function: FunctionType) -> None:
+        self.restorable = False
+        cells: tuple[CellType, ...] = function.__closure__ or ()
+        for key, cell in zip(function.__code__.co_freevars, cells, strict=True):
+            access = partial(getattr, cell, "cell_contents"), partial(setattr, cell, "cell_contents")
+            self._slot(f"{function.__name__}.{key}", *access)
+
+    def _frame(self, frame: FrameType) -> None:
+        """The locals of a function that is waiting for a sleep to end."""
+        if frame.f_globals.get("__builtins__") is not self._builtins or frame.f_code.co_name == "<module>":
+            return
+        for key, value in list(frame.f_locals.items()):
+            self.restorable &= not isinstance(value, int | float | tuple | bytes | str | type(None))
+            name = f"{frame.f_code.co_name}.{key}"
+            self._slot(name, partial(_local, frame, key), partial(_set_local, frame, key))
+
+
+def _element(get: Callable[[], Any], index: int) -> Any:
+    return get()[index]
+
+
+def _replace_element(get: Callable[[], Any], put: Callable[[Any], None], index: int, value: Any) -> None:
+    whole = get()
+    put(type(whole)([*whole[:index], value, *whole[index + 1 :]]))
+
+
+def _immutable(_value: Any) -> None:
+    """A method's object is never a number."""
+
+
+def _local(frame: FrameType, key: str) -> Any:
+    return frame.f_locals.get(key)
+
+
+def _set_local(frame: FrameType, key: str, value: Any) -> None:
+    frame.f_locals[key] = value
+    if sys.version_info < (3, 13):  # until then `f_locals` is a copy
+        ctypes.pythonapi.PyFrame_LocalsToFast(ctypes.py_object(frame), ctypes.c_int(0))

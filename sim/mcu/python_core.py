@@ -1,0 +1,205 @@
+"""Runs the firmware in this interpreter. Its main loop is a greenlet that yields whenever it sleeps."""
+
+import builtins
+import contextlib
+import traceback
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import partial
+from types import CodeType, FrameType
+from typing import Any
+
+from greenlet import getcurrent, greenlet
+
+from sim.mcu import board_modules
+from sim.mcu.core import CAUSES_WORD, FirmwareEnded, HandlerHung, Hold
+from sim.mcu.mcu import Mcu
+from sim.mcu.memory import Memory
+from sim.mcu.program import LOOP_GUARD, Importer, Program
+from sim.mcu.words import Buffer, Filter, Word, altered, intercept
+from sim.signals import Signal
+
+# A loop that goes round this often without sleeping is taken to have spent this long.
+_BUSY_TURNS = 1000
+_BUSY_US = 20_000
+
+
+class _Discarded(BaseException):
+    """Unwinds a firmware that is no longer wanted."""
+
+
+class PythonCore:
+    def __init__(self, program: Program, config: CodeType, wiring: dict[int | str, Signal], mcu: Mcu) -> None:
+        self._mcu = mcu
+        self._program = program
+        self._handlers: board_modules.Handlers = {}
+        console = board_modules.Console(mcu)
+        time = board_modules.time_module(mcu, self._sleep_us)
+        provided = board_modules.console_modules(mcu, console)
+        provided |= {"machine": board_modules.machine_module(mcu, wiring, self._handlers), "time": time}
+        own_builtins = {
+            "open": partial(board_modules.open_file, mcu),
+            "print": console.print,
+            "bytearray": Buffer,
+            "range": self._range,
+            LOOP_GUARD: self._turn,
+        }
+        self._importer = Importer(program, config, provided, own_builtins)
+        provided["sys"].modules = self._importer.modules
+        self._thread = greenlet(self._main)
+        self._turns = 0
+        self._ending = ""
+        self._memory: Memory | None = None
+        self._causes: Word | None = None
+        self._interrupted = False
+        self._filters: list[tuple[Word, Filter]] = []
+        self._classes: list[tuple[object, type]] = []
+        self._polled: list[tuple[Word, Filter]] = []
+
+    @property
+    def memory(self) -> Memory:
+        return self._memory or self.survey()
+
+    def survey(self) -> Memory:
+        """Look for state afresh: the firmware may have made more since it booted."""
+        self._memory = Memory(self._importer.modules, self._program.folded, self._frames())
+        self._causes = self._memory.words.get(CAUSES_WORD)
+        return self._memory
+
+    def place(self) -> tuple[tuple[CodeType, int], ...]:
+        """Where the firmware is asleep. Empty once it has ended."""
+        return tuple((frame.f_code, frame.f_lasti) for frame in self._frames())
+
+    def _frames(self) -> Iterator[FrameType]:
+        frame = self._thread.gr_frame
+        while frame:
+            yield frame
+            frame = frame.f_back
+
+    def resume(self, exception: str = "") -> None:
+        self._turns = 0
+        if exception:
+            self._interrupted = True
+            self._thread.throw(getattr(builtins, exception)())
+        else:
+            self._thread.switch()
+        if self._polled:
+            self._poll()
+        if self._ending:
+            ending, self._ending = self._ending, ""
+            raise FirmwareEnded(ending)
+
+    def interrupt(self, signal: int) -> None:
+        try:
+            if handler := self._handlers.get(signal):
+                handler()
+        except Exception as error:
+            raise FirmwareEnded(_described(error)) from None
+        if self._polled:
+            self._poll()
+
+    def causes(self) -> int:
+        if not self._memory:
+            self.survey()
+        return int(self._causes.get()) if self._causes else 0
+
+    def flip(self, word: str, bit: int) -> None:
+        if found := self._find(word):
+            found.set(altered(found.get(), found.bits, invert=1 << bit))
+            self._filter_now()
+
+    def hold(self, holds: tuple[Hold, ...]) -> None:
+        masks: defaultdict[str, list[int]] = defaultdict(lambda: [-1, 0])
+        for word, bit, level in holds:
+            masks[word][0] &= ~(1 << bit)
+            masks[word][1] |= level << bit
+        self.filter(
+            {
+                word: partial(altered, bits=found.bits, keep=keep, invert=ones)
+                for word, (keep, ones) in masks.items()
+                if (found := self._find(word))
+            }
+        )
+
+    def filter(self, filters: Mapping[str, Filter]) -> None:
+        """Pass these words through their filters, and no others.
+
+        Attributes and bytes of buffers are filtered on every write. Python offers no hold on other words,
+        such as globals; they are filtered after every cycle and every interrupt.
+        """
+        for owner, original in self._classes:
+            owner.__class__ = original
+        self._classes, self._polled = [], []
+        self._filters = [(self.memory.words[name], each) for name, each in filters.items()]
+        by_owner: dict[int, tuple[object, dict[str | int, Filter]]] = {}
+        for word, each in self._filters:
+            if word.owner is None:
+                self._polled.append((word, each))
+            else:
+                by_owner.setdefault(id(word.owner), (word.owner, {}))[1][word.key] = each
+        for owner, owned in by_owner.values():
+            self._classes.append((owner, type(owner)))
+            intercept(owner, owned)
+        self._filter_now()
+
+    def _filter_now(self) -> None:
+        for word, each in self._filters:
+            word.set(each(word.get()))
+
+    def _poll(self) -> None:
+        for word, each in self._polled:
+            with contextlib.suppress(LookupError):  # its container has shrunk
+                word.set(each(word.get()))
+
+    def _find(self, word: str) -> Word | None:
+        return self.memory.words.get(word) or (
+            None if self.memory.restorable else self.survey().words.get(word)
+        )
+
+    def close(self) -> None:
+        # With its globals gone, a `finally` in the firmware can reach no hardware.
+        for module in self._importer.modules.values():
+            vars(module).clear()
+        if self._thread:
+            self._thread.throw(_Discarded())
+
+    def _main(self) -> None:
+        try:
+            self._importer.load("main")
+            self._ending = "main.py ended"
+        except BaseException as error:
+            if isinstance(error, KeyboardInterrupt) and not self._interrupted:
+                raise  # the user's own Ctrl-C
+            self._ending = _described(error)
+
+    def _sleep_us(self, duration_us: int) -> None:
+        if getcurrent() is self._thread:
+            self._mcu.sleep(duration_us)
+            self._thread.parent.switch()  # type: ignore[union-attr]
+
+    def _turn(self) -> None:
+        self._turns += 1
+        if self._turns > _BUSY_TURNS:
+            self._turns = 0
+            if getcurrent() is not self._thread:
+                raise HandlerHung
+            self._sleep_us(_BUSY_US)
+
+    def _range(self, *bounds: int) -> Any:
+        numbers = range(*bounds)
+        return numbers if not numbers[_BUSY_TURNS:] else self._slowly(numbers)
+
+    def _slowly(self, numbers: range) -> Iterator[int]:
+        for number in numbers:
+            self._turn()
+            yield number
+
+
+def _described(error: BaseException) -> str:
+    """Such as `NameError: name 'x' is not defined (band.py, line 12)`."""
+    text = traceback.format_exception_only(error)[-1].strip()
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = [
+        frame for frame in frames if not frame.filename.startswith(("/", "<")) and ":" not in frame.filename
+    ]
+    return f"{text} ({ours[-1].filename}, line {ours[-1].lineno})" if ours else text

@@ -1,0 +1,1 @@
+"""The escalator: its mechanics, its sensors, and the demands that it makes."""

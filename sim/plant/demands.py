@@ -1,0 +1,140 @@
+"""When the line must open, from the escalator's true state alone."""
+
+from typing import NamedTuple
+
+from sim import standard
+from sim.design import Design
+from sim.observation import Event
+from sim.part import Part
+from sim.plant.mechanics import Mechanics
+from sim.standard import RESPONSE_US, SECOND
+
+
+class DemandKind(NamedTuple):
+    function: str
+    contacts: tuple[str, ...]
+
+
+DEMANDS = {
+    "overspeed": DemandKind("overspeed", ("line",)),
+    "runaway": DemandKind("overspeed", ("brake",)),
+    "lock": DemandKind("overspeed", ("line",)),
+    "reversal": DemandKind("reversal", ("line", "brake")),
+    "missing-step": DemandKind("missing-step", ("line",)),
+    "brake-lift": DemandKind("brake-lift", ("line",)),
+    "chain-break": DemandKind("drive-chain", ("line", "brake")),
+    "drive-slip": DemandKind("drive-chain", ("line", "brake")),
+    "handrail": DemandKind("handrail", ("line",)),
+    "stopping-distance": DemandKind("stopping-distance", ("line",)),
+    "safety-switch": DemandKind("safety-switches", ("line",)),
+    "emergency-stop": DemandKind("emergency-stop", ("line",)),
+}
+
+_ROUNDING = 1.001  # a ramp of exactly the slow limit is slow
+
+
+class Demands(Part):
+    """Logs each demand of a fitted function as it arises, with its deadline, and when it goes away."""
+
+    def __init__(self, design: Design, mechanics: Mechanics, log: list[Event]) -> None:
+        self._design = design
+        self._mechanics = mechanics
+        self._log = log
+        self._nominal = design.escalator.nominal_speed_mps
+        self._overspeed_mps = standard.OVERSPEED_RATIO * self._nominal
+        self._longest_stop_m = standard.STOPPING_EXCESS * standard.longest_stop_m(self._nominal)
+        self.standing: tuple[tuple[str, int, int], ...] = ()  # name, since when, deadline
+        self.lock_owed = False
+        self.direction = 0
+        self.was_powered = False
+        self.furthest_m = 0.0
+        self.coasting_from_m = 0.0
+
+    def deadline_us(self, name: str) -> int | None:
+        for standing, _, deadline_us in self.standing:
+            if standing == name:
+                return deadline_us
+        return None
+
+    def state(self, name: str, holds: bool, at_us: int, allowed_us: int = RESPONSE_US) -> None:
+        """Say whether the condition of a demand holds."""
+        if holds == (self.deadline_us(name) is not None):
+            return
+        function = DEMANDS[name].function
+        if not holds:
+            self.standing = tuple(demand for demand in self.standing if demand[0] != name)
+            self._log.append(Event(at_us, "withdrawn", 0, name))
+        elif function in self._design.functions:
+            self.standing += ((name, at_us, at_us + allowed_us),)
+            self._log.append(Event(at_us, "demand", at_us + allowed_us, name))
+
+    def commanded(self, now_us: int, command: int) -> None:
+        self.state("lock", bool(command and self.lock_owed), now_us, standard.START_US)
+
+    def reset(self, now_us: int) -> None:
+        self.lock_owed = False
+        for name in ("lock", "missing-step", "reversal"):
+            self.state(name, False, now_us)
+        self.direction = 0
+
+    def follow(self, start_us: int, end_us: int, speed_before: float, band_before_m: float) -> None:
+        """Look at the stretch that the mechanics have just gone through."""
+        mechanics = self._mechanics
+        if self.standing:
+            self._note_locks(end_us)
+        if self.standing or max(abs(mechanics.band_mps), abs(speed_before)) > self._overspeed_mps:
+            self._follow_speed(start_us, end_us, abs(speed_before), abs(mechanics.band_mps))
+        self._follow_travel(start_us, end_us, band_before_m)
+        if not mechanics.coupled:
+            slipping = (
+                abs(mechanics.band_mps - mechanics.motor_mps) > standard.DRIVE_SLIP_RATIO * self._nominal
+            )
+            if slipping:  # a broken drive does not mend when the motor stops
+                self.state("drive-slip", True, start_us, standard.DRIVE_SLIP_US)
+
+    def _note_locks(self, now_us: int) -> None:
+        """A demand that stood until its deadline must have left a lock behind."""
+        for name, _, deadline_us in self.standing:
+            if now_us >= deadline_us and self._design.limits(DEMANDS[name].function).locks:
+                self.lock_owed = True
+
+    def _follow_speed(self, start_us: int, end_us: int, before: float, after: float) -> None:
+        fastest = max(before, after)
+        slow = 0 < after - before <= standard.SLOW_RAMP_MPS2 * _ROUNDING * (end_us - start_us) / SECOND
+        slow = slow and before <= self._overspeed_mps
+        at_us = _crossing(start_us, end_us, before, after, self._overspeed_mps)
+        self.state("overspeed", fastest > self._overspeed_mps, at_us, 0 if slow else RESPONSE_US)
+        # Before 140 %, unless the band gets there sooner than any controller could answer.
+        runaway_mps = standard.RUNAWAY_RATIO * self._nominal
+        at_us = _crossing(start_us, end_us, before, after, runaway_mps)
+        allowed_us = max(0, (self.deadline_us("overspeed") or 0) - at_us)
+        self.state("runaway", fastest > runaway_mps, at_us, allowed_us)
+
+    def _follow_travel(self, start_us: int, end_us: int, before_m: float) -> None:
+        mechanics = self._mechanics
+        now_m = mechanics.band_m
+        if mechanics.powered and not self.was_powered:
+            self.direction, self.furthest_m = mechanics.command, before_m
+        self.was_powered = mechanics.powered
+        run_back_m = (self.furthest_m - now_m) * self.direction
+        if run_back_m <= 0:
+            self.furthest_m = now_m
+        elif run_back_m >= standard.RUN_BACK_M:
+            earlier_m = (self.furthest_m - before_m) * self.direction
+            self.state(
+                "reversal", True, _crossing(start_us, end_us, earlier_m, run_back_m, standard.RUN_BACK_M)
+            )
+
+        if mechanics.powered or mechanics.command or not mechanics.band_mps:
+            self.coasting_from_m = now_m
+            if self.standing:
+                self.state("stopping-distance", False, end_us)
+        elif abs(now_m - self.coasting_from_m) > self._longest_stop_m:
+            self.state("stopping-distance", True, start_us)
+
+
+def _crossing(start_us: int, end_us: int, before: float, after: float, limit: float) -> int:
+    """When a value that changes evenly rose through the limit; the start, if it did not."""
+    if not before <= limit < after:
+        return start_us
+    return start_us + int((end_us - start_us) * (limit - before) / (after - before))

@@ -1,0 +1,182 @@
+"""The escalator as the controller meets it: contacts go in, and edges on wires come out."""
+
+from typing import NamedTuple
+
+from sim import standard
+from sim.design import Design
+from sim.observation import Event
+from sim.part import Part
+from sim.plant.demands import Demands
+from sim.plant.mechanics import Mechanics
+from sim.plant.sensors import LANDINGS, SIDES, PulseSensors
+from sim.signals import Edge, Signal
+from sim.standard import SECOND
+from sim.trial import Action
+
+_BRAKES = ("service", "aux")
+_GUARDS = ("comb", "handrail_entry", "cover")
+
+
+class ActionKind(NamedTuple):
+    meaning: str
+    subjects: tuple[str, ...] = ()
+    bounds: tuple[float, float] | None = None
+    """Of its value, if it takes one."""
+
+
+ACTIONS = {
+    "run": ActionKind("Command the escalator to run", ("up", "down")),
+    "stop": ActionKind("Take the run command away"),
+    "press": ActionKind("Press the reset button or open a switch", ("reset", "emergency_stop", *_GUARDS)),
+    "release": ActionKind("Let it go again", ("reset", "emergency_stop", *_GUARDS)),
+    "power-off": ActionKind("Cut the controller's supply"),
+    "power-on": ActionKind("Restore it"),
+    "speed": ActionKind("A test motor takes the band to this share of nominal speed", (), (-20, 20)),
+    "free": ActionKind("The test motor lets go"),
+    "load": ActionKind("Riders, as a share of the full load", (), (0, 2)),
+    "motor-force": ActionKind("The share of its force that the motor has left", (), (0, 1)),
+    "brake-force": ActionKind("The share of its force that a brake has left", _BRAKES, (0, 1)),
+    "brake-stuck": ActionKind("A brake drops and stays on", _BRAKES),
+    "chain-break": ActionKind("The drive chain breaks, and its switch opens"),
+    "coupling-break": ActionKind("The motor loses the band, and no switch opens"),
+    "missing-step": ActionKind("The next step to reach a landing is missing", LANDINGS),
+    "handrail": ActionKind("A handrail runs at this share of the band's speed", SIDES, (0, 2)),
+    "vibration": ActionKind("The band shakes at standstill, by this many millimetres each way", (), (0, 50)),
+    "encoder": ActionKind("A recording sets a phase, in place of the encoder", ("a", "b"), (0, 1)),
+}
+
+
+class Escalator(Part):
+    def __init__(self, design: Design, load: float, seed: int, log: list[Event]) -> None:
+        self._log = log
+        self._nominal = design.escalator.nominal_speed_mps
+        self._mechanics = Mechanics(design.escalator, load)
+        self._sensors = PulseSensors(design, seed)
+        self._demands = Demands(design, self._mechanics, log)
+        self.brakes_applied = (True, True)
+        self.open_guards: tuple[str, ...] = ()
+        self.troubled = False  # a brake or handrail has been tampered with
+
+    @property
+    def mechanics(self) -> Mechanics:
+        return self._mechanics
+
+    @property
+    def demands(self) -> Demands:
+        return self._demands
+
+    def parts(self) -> list[Part]:
+        return [self, self._mechanics, self._demands, *self._sensors.parts()]
+
+    def first_edges(self) -> list[Edge]:
+        closed = ("chain", "emergency_stop", *_GUARDS)
+        return self._sensors.first_edges() + [(0, int(Signal[name]), 1) for name in closed]
+
+    def slip_encoder(self, percent: float) -> None:
+        self._sensors.encoder_share *= 1 - percent / 100
+
+    def advance(
+        self, start_us: int, end_us: int, line: tuple[int, int], brake: tuple[int, int]
+    ) -> list[Edge]:
+        """Move on under these contacts, each given as whether it is closed and since when."""
+        mechanics, sensors = self._mechanics, self._sensors
+        speed_before, band_m, motor_m = mechanics.band_mps, mechanics.band_m, mechanics.motor_m
+        mechanics.obey(start_us, line, brake)
+        mechanics.advance(start_us, end_us)
+        edges = sensors.move(start_us, end_us, mechanics.band_m - band_m, mechanics.motor_m - motor_m)
+        applied = (mechanics.service_applied, mechanics.aux_applied)
+        if applied != self.brakes_applied:
+            self.brakes_applied = applied
+            edges.append((start_us, int(Signal.service_brake_lifted), int(not applied[0])))
+            edges.append((start_us, int(Signal.aux_brake_lifted), int(not applied[1])))
+        self._demands.follow(start_us, end_us, speed_before, band_m)
+        if self.troubled:
+            self._state_troubles(start_us)
+        edges.sort(key=_time_of)
+        return edges
+
+    def _state_troubles(self, now_us: int) -> None:
+        mechanics, sensors, demands = self._mechanics, self._sensors, self._demands
+        dragging = mechanics.service_stuck or mechanics.aux_stuck
+        demands.state("brake-lift", mechanics.powered and dragging, now_us, standard.BRAKE_LIFT_US)
+        astray = any(abs(share - 1) > standard.HANDRAIL_DEVIATION for share in sensors.handrail_shares)
+        demands.state("handrail", mechanics.powered and astray, now_us, standard.HANDRAIL_US)
+        if sensors.gap_seen_us is not None:
+            allowed_us = round(standard.MISSING_STEP_M / self._nominal * SECOND)
+            demands.state("missing-step", True, sensors.gap_seen_us, allowed_us)
+            sensors.gap_seen_us = None
+
+    def act(self, action: Action) -> list[Edge]:
+        now_us, name, value, subject, over_us = action
+        match name:
+            case "run" | "stop":
+                return self._command(now_us, {"up": 1, "down": -1, "": 0}[subject])
+            case "press" | "release":
+                return self._operate(now_us, subject, name == "press")
+            case "encoder":
+                self._sensors.encoder_share = 0.0
+                return [(now_us, int(Signal[f"encoder_{subject}"]), int(value))]
+            case "speed":
+                self._mechanics.impose(now_us, value * self._nominal, over_us)
+            case "chain-break":
+                self._mechanics.coupled = False
+                self._demands.state("chain-break", True, now_us)
+                return [(now_us, int(Signal.chain), 0)]
+            case _:
+                self._alter(name, subject, value)
+        return []
+
+    def _alter(self, name: str, subject: str, value: float) -> None:
+        mechanics, sensors = self._mechanics, self._sensors
+        self.troubled |= name in ("brake-stuck", "missing-step", "handrail")
+        match name:
+            case "free":
+                mechanics.imposed = None
+                mechanics.setpoint_mps = mechanics.motor_mps
+            case "load":
+                mechanics.load = value
+            case "motor-force":
+                mechanics.motor_share = value
+            case "brake-force":
+                setattr(mechanics, f"{subject}_share", value)
+            case "brake-stuck":
+                setattr(mechanics, f"{subject}_stuck", True)
+            case "coupling-break":
+                mechanics.coupled = False
+            case "missing-step":
+                sensors.remove_step(LANDINGS.index(subject), mechanics.command or 1)
+            case "handrail":
+                sensors.handrail_shares[SIDES.index(subject)] = value
+            case "vibration":
+                sensors.vibration_m = value / 1000
+            case _:
+                raise ValueError(f"no such action: {name}")
+
+    def _command(self, now_us: int, command: int) -> list[Edge]:
+        if command == self._mechanics.command:
+            return []
+        self._mechanics.command, self._mechanics.commanded_us = command, now_us
+        self._log.append(Event(now_us, "run", command))
+        self._demands.commanded(now_us, command)
+        return [
+            (now_us, int(Signal.run_up), int(command > 0)),
+            (now_us, int(Signal.run_down), int(command < 0)),
+        ]
+
+    def _operate(self, now_us: int, subject: str, pressed: bool) -> list[Edge]:
+        if subject == "reset":
+            self._log.append(Event(now_us, "reset", pressed))
+            if not self._mechanics.band_mps:
+                self._demands.reset(now_us)
+            return [(now_us, int(Signal.reset), int(pressed))]
+        if subject == "emergency_stop":
+            self._demands.state("emergency-stop", pressed, now_us)
+        else:
+            others = tuple(guard for guard in self.open_guards if guard != subject)
+            self.open_guards = (*others, subject) if pressed else others
+            self._demands.state("safety-switch", bool(self.open_guards), now_us)
+        return [(now_us, int(Signal[subject]), int(not pressed))]
+
+
+def _time_of(edge: Edge) -> int:
+    return edge[0]

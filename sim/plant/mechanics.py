@@ -1,0 +1,109 @@
+"""Motor and step band as two masses. Up is positive."""
+
+import math
+
+from sim.design_parts import EscalatorParts
+from sim.part import Part
+from sim.standard import MILLISECOND, SECOND
+
+_GRAVITY = 9.81
+_RATED_AT_MPS = 0.5
+_RATED_SLIP = 0.02
+_PEAK_FORCE = 2.0  # times the rated force
+_MOTOR_FRICTION_N = 200.0
+_LONG_AGO = -(10**12)
+
+
+class Mechanics(Part):
+    def __init__(self, parts: EscalatorParts, load: float) -> None:
+        self._parts = parts
+        self._sine = math.sin(math.radians(parts.incline_deg))
+        self._full_load_kg = parts.step_load_kg * parts.rise_m / (parts.step_pitch_m * self._sine)
+        self._rated_n = parts.motor_kw * 1000 / _RATED_AT_MPS
+        self.band_mps = self.motor_mps = self.band_m = self.motor_m = 0.0
+        self.load = load
+        self.command = 0
+        self.powered = False
+        self.switched_us = _LONG_AGO  # when the motor last went on or off
+        self.commanded_us = 0
+        self.setpoint_mps = 0.0
+        self.service_applied = self.aux_applied = True
+        self.motor_share = self.service_share = self.aux_share = 1.0
+        self.service_stuck = self.aux_stuck = False
+        self.coupled = True
+        self.imposed: tuple[int, float, int, float] | None = None  # from a time and speed to another
+
+    def impose(self, now_us: int, speed_mps: float, over_us: int) -> None:
+        """A test motor takes the band to this speed, whatever the brakes do."""
+        self.imposed = (now_us, self.band_mps, now_us + over_us, speed_mps)
+        if not over_us:
+            self.band_mps = speed_mps
+            if self.coupled:
+                self.motor_mps = speed_mps
+
+    def obey(self, now_us: int, line: tuple[int, int], brake: tuple[int, int]) -> None:
+        """Follow the contacts, each given as whether it is closed and since when."""
+        parts = self._parts
+        asked_us = max(line[1], self.commanded_us)
+        powered = bool(line[0] and self.command and now_us - asked_us >= parts.contactor_ms * MILLISECOND)
+        if powered != self.powered:
+            self.powered = powered
+            self.switched_us = now_us if powered else asked_us
+            self.setpoint_mps = self.motor_mps
+        dropped = not powered and now_us - self.switched_us >= parts.service_brake_ms * MILLISECOND
+        self.service_applied = dropped or self.service_stuck
+        if brake[0]:
+            self.aux_applied = self.aux_stuck
+        elif now_us - brake[1] >= parts.aux_brake_ms * MILLISECOND:
+            self.aux_applied = True
+
+    def advance(self, start_us: int, end_us: int) -> None:
+        parts = self._parts
+        seconds = (end_us - start_us) / SECOND
+        band_before, motor_before = self.band_mps, self.motor_mps
+        riders_kg = self.load * self._full_load_kg
+        band_kg = parts.band_mass_kg + riders_kg
+        pull_n = -riders_kg * _GRAVITY * self._sine
+        band_grip_n = parts.friction_n + self.aux_applied * parts.aux_brake_n * self.aux_share
+        motor_grip_n = self.service_applied * parts.service_brake_n * self.service_share
+
+        if self.imposed:
+            from_us, from_mps, to_us, to_mps = self.imposed
+            share = 1.0 if end_us >= to_us else (end_us - from_us) / (to_us - from_us)
+            self.band_mps = from_mps + (to_mps - from_mps) * share
+        elif self.coupled:
+            mass_kg = parts.motor_mass_kg + band_kg
+            self.band_mps = self._driven(mass_kg, pull_n, band_grip_n + motor_grip_n, seconds)
+        else:
+            self.band_mps = _slide(band_before, pull_n, band_grip_n, seconds / band_kg)
+        if self.coupled:
+            self.motor_mps = self.band_mps
+        else:
+            self.motor_mps = self._driven(parts.motor_mass_kg, 0, motor_grip_n + _MOTOR_FRICTION_N, seconds)
+        self.band_m += (band_before + self.band_mps) / 2 * seconds
+        self.motor_m += (motor_before + self.motor_mps) / 2 * seconds
+
+    def _driven(self, mass_kg: float, pull_n: float, grip_n: float, seconds: float) -> float:
+        """The next speed of whatever the motor turns. It follows a soft start, and slips under load."""
+        if self.powered:
+            parts = self._parts
+            nominal = parts.nominal_speed_mps
+            step = parts.start_acceleration_mps2 * seconds
+            self.setpoint_mps += max(-step, min(step, self.command * nominal - self.setpoint_mps))
+            resisting_n = self.command * grip_n - pull_n
+            wanted_mps = (
+                self.setpoint_mps - abs(self.setpoint_mps) * _RATED_SLIP * resisting_n / self._rated_n
+            )
+            needed_n = resisting_n + (wanted_mps - self.motor_mps) * mass_kg / seconds
+            peak_n = _PEAK_FORCE * self._rated_n * self.motor_share
+            if abs(needed_n) <= peak_n:
+                return wanted_mps
+            pull_n += math.copysign(peak_n, needed_n)
+        return _slide(self.motor_mps, pull_n, grip_n, seconds / mass_kg)
+
+
+def _slide(speed_mps: float, pull_n: float, grip_n: float, mps_per_newton: float) -> float:
+    """One step under dry friction, which can stop a mass but never turn it round."""
+    free = speed_mps + pull_n * mps_per_newton
+    held = grip_n * mps_per_newton
+    return 0.0 if abs(free) <= held else free - math.copysign(held, free)

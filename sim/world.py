@@ -1,0 +1,203 @@
+"""The escalator and the controller's channels, joined in a closed loop and moved on in virtual time."""
+
+from collections.abc import Sequence
+from typing import Self
+
+from sim.agenda import Agenda, Due
+from sim.circuit.channel import Channel
+from sim.design import Design
+from sim.faults import Fault
+from sim.mcu.clock import NEVER
+from sim.mcu.core import CoreFactory
+from sim.mcu.mcu import Files, Mcu
+from sim.observation import Event, Motion, Observation, Waveforms
+from sim.part import Part
+from sim.plant.escalator import Escalator
+from sim.signals import RELAYS, Edge, Signal
+from sim.standard import HOLD_US
+from sim.trial import FRAME_US, Action, Trial
+
+_WAKE, _FAULT = int(Due.WAKE), int(Due.FAULT)
+
+
+class Contacts(Part):
+    """The time, and each series contact as whether it is closed and since when."""
+
+    def __init__(self, channels: int) -> None:
+        self.now_us = 0
+        self.series = [(0, 0)] * len(RELAYS)
+        self.single = [0] * (len(RELAYS) * channels)
+
+
+class World:
+    """Each frame moves the escalator first and then the controller, whose relays act in the next one."""
+
+    def __init__(self, design: Design, cores: Sequence[CoreFactory], flash: Files, trial: Trial) -> None:
+        seed = trial.script.seed
+        self.log: list[Event] = []
+        self.contacts = Contacts(len(cores))
+        self.escalator = Escalator(design, trial.script.load, seed, self.log)
+        self._agenda = Agenda()
+        self._waveforms = Waveforms() if trial.traced else None
+        self._mcus = [
+            Mcu(design, number, seed, flash, make_core, self._agenda, self.log)
+            for number, make_core in enumerate(cores)
+        ]
+        self.channels = [Channel(design, mcu, self._agenda, self._read_contacts) for mcu in self._mcus]
+        if len(self._mcus) == 2:
+            self._mcus[0].uart.connect(self._mcus[1].uart)
+            self._mcus[1].uart.connect(self._mcus[0].uart)
+        self._feeds = [(channel.mcu.inbox, channel.distortion) for channel in self.channels]
+        self._send(self.escalator.first_edges(), 0, 0)
+        for channel in self.channels:
+            channel.switch(0, on=True)
+        self.follow(trial)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_details: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        for mcu in self._mcus:
+            mcu.close()
+
+    def parts(self) -> list[Part]:
+        channels = [part for channel in self.channels for part in channel.parts()]
+        return [self.contacts, self._agenda, *self.escalator.parts(), *channels]
+
+    def follow(self, trial: Trial) -> None:
+        """From now on, do as this trial says. Its past must be this world's past."""
+        now_us = self.contacts.now_us
+        self._trial = trial
+        slips = [fault for fault in trial.faults if fault.kind == "encoder-slip"]
+        actions = [*trial.script.actions, *(Action(fault.at_us, fault.kind, fault.amount) for fault in slips)]
+        actions.sort(key=lambda action: action.at_us)
+        self._actions = [action for action in reversed(actions) if action.at_us >= now_us]
+        numbered = [(fault.at_us, number) for number, fault in enumerate(trial.faults) if fault not in slips]
+        self._faults = sorted((fault for fault in numbered if fault[0] >= now_us), reverse=True)
+
+    def run(self) -> Observation:
+        """To the end of the script, whatever happens."""
+        self.run_until(self._trial.script.end_us)
+        return self.observation()
+
+    def run_until(self, end_us: int) -> None:
+        while self.contacts.now_us < end_us:
+            self.step()
+
+    def observation(self) -> Observation:
+        events = tuple(sorted(self.log, key=lambda event: event.at_us))
+        return Observation(events, self.contacts.now_us, self._waveforms)
+
+    def finished(self) -> bool:
+        """The script is over, or the trial's question has its answer."""
+        now_us, watch = self.contacts.now_us, self._trial.watch
+        if now_us >= self._trial.script.end_us:
+            return True
+        if not watch or now_us < watch.windows[0][0]:
+            return False
+        demands = self.escalator.demands
+        deadline_us = demands.deadline_us(watch.demand) if demands.standing else None
+        if deadline_us is not None and now_us >= max(deadline_us, watch.windows[0][0]) + HOLD_US:
+            return True
+        for contact in watch.contacts:
+            closed, since_us = self.contacts.series[contact == "brake"]
+            if closed or all(
+                min(now_us, stop) - max(since_us, start) < HOLD_US for start, stop in watch.windows
+            ):
+                return False
+        return True
+
+    def step(self) -> None:
+        """One frame."""
+        end_us = self.contacts.now_us + FRAME_US
+        while self._faults and self._faults[-1][0] < end_us:
+            at_us, number = self._faults.pop()
+            self._agenda.add(at_us, _FAULT, 0, number)
+        for mcu in self._mcus:
+            if mcu.wake_us >= end_us and (at_us := mcu.watchdog_us()) < end_us:
+                self._agenda.add(max(at_us, self.contacts.now_us), Due.WATCHDOG, mcu.channel)
+        while self._actions and self._actions[-1].at_us < end_us:
+            action = self._actions.pop()
+            self._advance(action.at_us)
+            self._act(action)
+        self._advance(end_us)
+        for mcu in self._mcus:
+            if mcu.wake_us == NEVER:  # or its edges would pile up
+                mcu.deliver(end_us - 1)
+
+    def _advance(self, end_us: int) -> None:
+        contacts = self.contacts
+        start_us = contacts.now_us
+        if end_us == start_us:
+            return
+        if self._waveforms:
+            self._record_motion(start_us)
+        self._send(self.escalator.advance(start_us, end_us, *contacts.series), start_us, end_us)
+        entries = self._agenda.entries
+        while entries and entries[0][0] < end_us:
+            at_us, due, number, detail = entries.pop(0)
+            if due == _WAKE:
+                if self._mcus[number].wake_us == at_us:
+                    self._mcus[number].wake(at_us)
+            elif due == _FAULT:
+                self._inject(at_us, self._trial.faults[detail])
+            else:
+                self.channels[number].attend(at_us, due, detail)
+            if self._waveforms:
+                self._record_pins(at_us)
+        contacts.now_us = end_us
+        if self._waveforms:
+            self._record_motion(end_us)
+
+    def _send(self, edges: list[Edge], start_us: int, end_us: int) -> None:
+        for inbox, distortion in self._feeds:
+            if distortion.active:
+                distortion.add(inbox, edges, start_us, end_us)
+            else:
+                inbox += edges
+        if self._waveforms:
+            for at_us, signal, level in edges:
+                self._waveforms.record(at_us, Signal(signal).name, level)
+
+    def _act(self, action: Action) -> None:
+        if action.name == "encoder-slip":
+            self.escalator.slip_encoder(action.value)
+        elif action.name in ("power-on", "power-off"):
+            for channel in self.channels:
+                channel.switch(action.at_us, on=action.name == "power-on")
+        else:
+            self._send(self.escalator.act(action), action.at_us, action.at_us)
+
+    def _inject(self, now_us: int, fault: Fault) -> None:
+        for number, channel in enumerate(self.channels):
+            if fault.channel in (None, number) or self._trial.bare:
+                channel.inject(now_us, fault)
+
+    def _read_contacts(self, now_us: int) -> None:
+        contacts, count = self.contacts, len(self.channels)
+        for index, name in enumerate(RELAYS):
+            states = [channel.relays[index].conducts() for channel in self.channels]
+            for number, closed in enumerate(states):
+                if closed != contacts.single[index * count + number]:
+                    contacts.single[index * count + number] = closed
+                    self.log.append(Event(now_us, name, closed, str(number)))
+            if min(states) != contacts.series[index][0]:
+                contacts.series[index] = (min(states), now_us)
+                self.log.append(Event(now_us, name, min(states)))
+
+    def _record_motion(self, now_us: int) -> None:
+        assert self._waveforms
+        mechanics = self.escalator.mechanics
+        motion = Motion(now_us, mechanics.band_mps, mechanics.motor_mps, mechanics.band_m)
+        if self._waveforms.motion[-1:] != [motion]:
+            self._waveforms.motion.append(motion)
+
+    def _record_pins(self, now_us: int) -> None:
+        assert self._waveforms
+        for mcu in self._mcus:
+            for signal in (Signal.line_coil, Signal.brake_coil, Signal.line_released, Signal.brake_released):
+                name = f"channel{mcu.channel + 1}.{signal.name}"
+                self._waveforms.record(now_us, name, mcu.gpio.levels[signal])
