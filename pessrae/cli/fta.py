@@ -27,8 +27,8 @@ class _Number(click.FloatRange):
 
 
 _FILE = click.Path(path_type=Path)
-_COUNT = click.IntRange(0, 10**9)
-_POSITIVE = _Number(0, 10**9, min_open=True)
+_COUNT = click.IntRange(0)
+_POSITIVE = _Number(0, min_open=True)
 _APPROXIMATIONS = ("rare-event", "min-cut-upper-bound", "gate-by-gate")
 _ROOTS_NAMED = 5
 

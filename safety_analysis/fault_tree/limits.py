@@ -1,5 +1,6 @@
 """How much time and memory an analysis may take, and how it is stopped."""
 
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from typing import NamedTuple, TypeVar
 Result = TypeVar("Result")
 
 _STACK_BYTES = 256 << 20  # the engine recurses once per variable; only the pages used are ever committed
+_ASSUMED_BYTES = 16 * 10**9  # where the system does not say how much memory it has
 
 
 class Limits(NamedTuple):
@@ -29,7 +31,7 @@ class Allowance:
 
     def __init__(self, limits: Limits, seconds: float) -> None:
         self.limits = limits
-        self.bytes = int(limits.megabytes * 1e6)
+        self.bytes = int(min(limits.megabytes * 1e6, _installed_bytes()))
         self.deadline = time.monotonic() + seconds
 
     def check_time(self) -> None:
@@ -44,7 +46,15 @@ class Allowance:
         return LimitError(f"the time limit of {self.limits.seconds:g} s")
 
     def out_of_memory(self) -> LimitError:
-        return LimitError(f"the memory limit of {self.limits.megabytes:g} MB")
+        return LimitError(f"the memory limit of {self.bytes / 1e6:g} MB")
+
+
+def _installed_bytes() -> int:
+    """The engine reserves its room at once, and aborts the process if the system refuses."""
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError):
+        return _ASSUMED_BYTES
 
 
 class Budget:

@@ -1,6 +1,7 @@
 """Minimal cut or path sets: counted without being listed, and listed most probable first."""
 
 import math
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -54,7 +55,7 @@ class MinimalSets:
         self._failing = failing
         self._budget = budget
         self._has_probabilities = all(event.probability is not None for event in family.events)
-        self._most_order = _NO_LIMIT if truncation.max_order is None else truncation.max_order
+        self._most_order = _NO_LIMIT if truncation.max_order is None else min(truncation.max_order, _NO_LIMIT)
         self._most_cost = _NO_LIMIT
         if truncation.min_probability:
             self._most_cost = _cost(truncation.min_probability) + _ROUNDING
@@ -81,7 +82,7 @@ class MinimalSets:
 
         def rank(allowance: Allowance) -> list[RankedSet]:
             found, listed_events = [], 0
-            for indices in islice(self._search(), how_many):
+            for indices in islice(self._search(), min(how_many, sys.maxsize)):
                 found.append((sum(costs[i] for i in indices), len(indices), self._ranked(indices)))
                 listed_events += len(indices)
                 allowance.check_time()

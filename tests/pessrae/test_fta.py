@@ -153,6 +153,12 @@ def test_bad_options_get_one_line(cli, arguments, cause):
     assert cause in cli("fta", KOSHA, *arguments).refusal
 
 
+def test_limits_too_large_to_matter_change_nothing(cli):
+    huge = ["--time-limit", 1e300, "--memory-limit", 1e308, "--max-order", 10**400, "--cut-sets", 10**400]
+    assert cli("fta", JUNG, *huge, "--json").json["cut_set_count"] == 4
+    assert cli("fta", JUNG, *huge, "--bounds", "--json").json["cut_set_count"] == 4
+
+
 def test_a_probability_needs_no_heavy_import():
     code = "import sys; from pessrae.cli import run; run(sys.argv[1:]); print(*sys.modules)"
     command = [sys.executable, "-c", code, "fta", OVERSPEED, "--probability-only"]

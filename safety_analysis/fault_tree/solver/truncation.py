@@ -55,12 +55,12 @@ def truncated_cut_sets(
 
 def _costs(graph: Graph, max_order: int | None, min_probability: float | None) -> tuple[dict[int, int], int]:
     """The costs and the room for whichever limit is the stricter for a typical event."""
-    most_events = len(graph.events) if max_order is None else max_order
+    most_events = len(graph.events) if max_order is None else min(max_order, len(graph.events))
     if min_probability and graph.events:
         limit = -math.log(min_probability) + _ROUNDING
         chances = {number: event.known_probability() for number, event in graph.events.items()}
         shares = {number: -math.log(p) / limit if p else 2 for number, p in chances.items()}
-        if max_order is None or statistics.median(shares.values()) * max_order > 1:
+        if max_order is None or statistics.median(shares.values()) * most_events > 1:
             return {n: int(share * _PROBABILITY_STEPS) for n, share in shares.items()}, _PROBABILITY_STEPS
     return dict.fromkeys(graph.events, 1), most_events
 
