@@ -145,9 +145,6 @@ class FaultTree:
         names = dict.fromkeys(source for gate in self.gates_below(top) for source in gate.inputs)
         return [self.events[name] for name in names if name in self.events]
 
-    def with_top(self, top: str) -> "FaultTree":
-        return FaultTree(self.nodes.values(), top, self.name, self.description)
-
     def subtree(self, top: str) -> "FaultTree":
         """The tree of one gate, without anything that the gate does not depend on."""
         if top not in self.gates:
