@@ -1,0 +1,77 @@
+"""The options of every command that runs the firmware: which design, which firmware, and on what."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from fault_injection.targets.choice import TargetChoice
+    from sim.build import Build
+
+Result = TypeVar("Result")
+
+_OPTIONS = {
+    "design": click.option(
+        "--design",
+        default="improved",
+        show_default=True,
+        metavar="NAME|FILE",
+        help="improved, initial, or a design file.",
+    ),
+    "firmware": click.option(
+        "--firmware", type=click.Path(path_type=Path), metavar="DIR", help="Run your copy of the firmware."
+    ),
+    "without": click.option(
+        "--without",
+        multiple=True,
+        metavar="DIAGNOSTIC",
+        help="Switch a diagnostic off, such as relay-feedback. Repeatable.",
+    ),
+    "target": click.option(
+        "--target",
+        default="sim",
+        show_default=True,
+        metavar="sim|micropython|BENCH.toml",
+        help="What executes the firmware.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class DesignOptions:
+    design: str
+    firmware: Path | None
+    without: tuple[str, ...]
+    target: str
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Whatever may name an input file, for `refuse_overwriting`."""
+        return Path(self.design), Path(self.target)
+
+    def build(self) -> "Build":
+        from pessrae.simulation import load_build
+
+        return load_build(self.design, self.firmware, self.without)
+
+    def target_choice(self, plain: bool = False) -> "TargetChoice":
+        from fault_injection.targets.choice import TargetChoice
+
+        return TargetChoice(self.target, plain)
+
+
+def design_options(command: Callable[..., Result]) -> Callable[..., Result]:
+    """Add the options to a command, which receives them together as `chosen: DesignOptions`."""
+
+    @functools.wraps(command)
+    def with_design(*arguments: Any, **named: Any) -> Result:
+        chosen = DesignOptions(**{name: named.pop(name) for name in _OPTIONS})
+        return command(*arguments, chosen=chosen, **named)
+
+    for option in reversed(_OPTIONS.values()):
+        option(with_design)
+    return with_design

@@ -1,0 +1,119 @@
+"""How a command shows one run: as text or JSON, and as a VCD and a plot."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
+from safety_analysis.inputs.errors import InputError
+from safety_analysis.inputs.overwrite import refuse_overwriting
+
+if TYPE_CHECKING:
+    from fault_injection.outcome import DemandResult, Outcome
+    from sim.design import Design
+
+Result = TypeVar("Result")
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_OPTIONS = {
+    "vcd": click.option("--vcd", type=_FILE, help="Write the waveforms, for PulseView or GTKWave."),
+    "plot": click.option("--plot", type=_FILE, help="Draw the run to a PNG, SVG or PDF."),
+    "as_json": json_option,
+}
+
+
+@dataclass(frozen=True)
+class OutcomeOutput:
+    vcd: Path | None
+    plot: Path | None
+    as_json: bool
+
+    def check(self, *inputs: Path | None) -> None:
+        """Before the run, refuse names that cannot be written or that would cost an input."""
+        for path in filter(None, (self.vcd, self.plot)):
+            refuse_overwriting(path, *inputs)
+        if self.vcd and self.plot and self.vcd.resolve() == self.plot.resolve():
+            raise InputError("is given for both --vcd and --plot", self.vcd)
+        if self.plot:
+            from pessrae.plots.style import check_suffix
+
+            check_suffix(self.plot)
+
+    def show(
+        self, outcome: "Outcome", design: "Design", title: str, more_json: Mapping[str, Any] | None = None
+    ) -> int:
+        """Write and print all that was asked for. Gives the exit status."""
+        if self.vcd:
+            from sim.vcd_file import write_vcd
+
+            self.vcd.parent.mkdir(parents=True, exist_ok=True)
+            write_vcd(self.vcd, outcome.observation, outcome.trial.script.origin_us)
+        if self.plot:
+            from pessrae.plots.run import run_figure
+            from pessrae.plots.style import save
+
+            save(run_figure(outcome, design, title), self.plot)
+        if self.as_json:
+            print_json(outcome.to_json() | {"design": design.name, **(more_json or {})})
+        else:
+            click.echo(f"{title}\n")
+            _print(outcome)
+        return EXIT_CHECK_FAILED if outcome.hazard else 0
+
+
+def outcome_options(command: Callable[..., Result]) -> Callable[..., Result]:
+    """Add the options to a command, which receives them together as `output: OutcomeOutput`."""
+
+    @functools.wraps(command)
+    def with_output(*arguments: Any, **named: Any) -> Result:
+        output = OutcomeOutput(**{name: named.pop(name) for name in _OPTIONS})
+        return command(*arguments, output=output, **named)
+
+    for option in reversed(_OPTIONS.values()):
+        option(with_output)
+    return with_output
+
+
+def _print(outcome: "Outcome") -> None:
+    facts = [("Fault", fault) for fault in outcome.to_json()["faults"]]
+    facts += [("Line opened", _when(outcome.line_opened_s)), ("Auxiliary brake", _when(outcome.aux_brake_s))]
+    facts += [
+        (f"Channel {channel}", ", ".join(causes) or "no cause to stop")
+        for channel, causes in outcome.causes_by_channel.items()
+    ]
+    facts += [("Crash", crash) for crash in outcome.crashes]
+    if motion := outcome.motion:
+        standstill_s = motion["standstill_s"]
+        facts += [
+            ("Peak speed", f"{motion['peak_speed_mps']:.3f} m/s"),
+            ("Run back", f"{motion['run_back_m']:.3f} m"),
+            (
+                "Standstill",
+                "still moving at the end" if standstill_s is None else f"from {standstill_s:.2f} s",
+            ),
+        ]
+    for label, fact in facts:
+        click.echo(f"{label:<17}{fact}")
+    click.echo()
+    if not outcome.demands:
+        click.echo("No hazard: no fitted safety function had a demand.")
+        return
+    from pessrae.cli.terminal import print_table
+
+    print_table(("Demand", "Result", "Arose", "Deadline", "Open"), map(_demand_row, outcome.demands), 2)
+    missed = dict.fromkeys(demand.name for demand in outcome.demands if demand.missed)
+    click.echo(f"\nHAZARD: missed {', '.join(missed)}." if missed else "\nNo hazard: no demand was missed.")
+
+
+def _demand_row(demand: "DemandResult") -> list[str]:
+    in_time = demand.answered_s is not None and demand.answered_s <= demand.deadline_s
+    result = "MISSED" if demand.missed else "met" if in_time else "ended before its deadline"
+    return [demand.name, result, *map(_when, (demand.at_s, demand.deadline_s, demand.answered_s))]
+
+
+def _when(seconds: float | None) -> str:
+    return "never" if seconds is None else f"{seconds:.3f} s"
