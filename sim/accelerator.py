@@ -5,17 +5,18 @@ Four shortcuts, each exact:
 1. A run starts from the latest snapshot whose past is its own.
 2. It stops when its question is answered.
 3. Once its state equals that of an earlier run with the same future, it takes that run's remaining events.
-4. A stuck bit that the fault-free run never needs at the other level changes nothing.
+4. A stuck bit changes nothing until the fault-free run needs it at the other level, so it begins there.
 """
 
+import heapq
 from collections import OrderedDict
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
-from sim.bit_usage import Usage, measure_usage
+from sim.bit_usage import Stretch, first_felt_us, measure_usage
 from sim.build import Build
-from sim.faults import Fault
+from sim.faults import KINDS, Fault
 from sim.observation import Event, Observation
 from sim.snapshot import Rewinder, Snapshot
 from sim.trial import FRAME_US, Action, Trial
@@ -107,13 +108,14 @@ class _Stage:
         self._build = build
         self._rewinder: Rewinder | None = None
         self._healthy_endings: _Recent[Trial, _Ending] = _Recent(200)
+        self._faulty_endings: _Recent[Trial, _Ending] = _Recent(200)
         self._healthy_states: _Recent[_Past, tuple[bytes, int]] = _Recent(
             20_000
         )  # fingerprint, length of the log
-        self._healthy_marks: _Recent[_Past, _Mark] = _Recent(100)
+        self._healthy_marks: _Recent[_Past, _Mark] = _Recent(600)
         self._faulty_marks: _Recent[_Past, _Mark] = _Recent(_KEPT_FAULTY_SNAPSHOTS)
         self._futures: _Recent[Hashable, _Ending] = _Recent(2000)
-        self._usage: _Recent[Hashable, Usage | None] = _Recent(200)
+        self._usage: _Recent[Hashable, list[Stretch]] = _Recent(200)
 
     def close(self) -> None:
         if self._rewinder:
@@ -128,9 +130,12 @@ class _Stage:
         if healthy is None:
             healthy = self._simulate(healthy_trial, None)
             self._healthy_endings.store(healthy_trial, healthy)
-        if all(fault.at_us >= healthy.end_us for fault in trial.faults) or self._lies_dormant(trial):
+        trial = self._postponed(trial)
+        if all(fault.at_us >= healthy.end_us for fault in trial.faults):
             return healthy
-        return self._simulate(trial, healthy)
+        if trial not in self._faulty_endings:
+            self._faulty_endings.store(trial, self._simulate(trial, healthy))
+        return self._faulty_endings[trial]
 
     def _simulate(self, trial: Trial, healthy: _Ending | None) -> _Ending:
         at_us, mark = self._latest_mark(trial)
@@ -142,6 +147,8 @@ class _Stage:
         first_us = min((fault.at_us for fault in trial.faults), default=trial.script.end_us)
         last_us = max((fault.at_us for fault in trial.faults), default=0)
         passed: list[tuple[Hashable, int]] = []
+        if mark and last_us < at_us == world.contacts.now_us and healthy:
+            passed.append(((mark.fingerprint, _future(trial, at_us)), len(mark.log)))
         while not world.finished():
             world.step()
             now_us = world.contacts.now_us
@@ -170,7 +177,7 @@ class _Stage:
     def _mark_healthy(self, rewinder: Rewinder, trial: Trial, forking: bool) -> None:
         now_us = rewinder.world.contacts.now_us
         past = _past(trial, now_us)
-        saving = forking or (now_us <= trial.script.origin_us and not now_us % _SNAPSHOT_US)
+        saving = forking or not now_us % _SNAPSHOT_US
         wanted = past not in (self._healthy_marks if saving else self._healthy_states)
         if wanted and (fingerprint := rewinder.fingerprint()):
             self._healthy_states.store(past, (fingerprint, len(rewinder.world.log)))
@@ -185,10 +192,9 @@ class _Stage:
             if shared and (mark.snapshot or self._rejoined(trial, at_us, mark) is not None):
                 return at_us, mark
         first_us = min([trial.script.end_us, *(fault.at_us for fault in trial.faults)])
-        regular = range(
-            min(first_us, trial.script.origin_us) // _SNAPSHOT_US * _SNAPSHOT_US, 0, -_SNAPSHOT_US
-        )
-        for at_us in (*sorted((fork for fork in _forks(trial) if fork <= first_us), reverse=True), *regular):
+        regular = range(first_us // _SNAPSHOT_US * _SNAPSHOT_US, -1, -_SNAPSHOT_US)
+        forks = sorted((fork for fork in _forks(trial) if fork <= first_us), reverse=True)
+        for at_us in heapq.merge(forks, regular, reverse=True):
             if found := self._healthy_marks.get(_past(trial, at_us)):
                 return at_us, found
         return 0, None
@@ -216,31 +222,43 @@ class _Stage:
             return self._rewind(trial, self._latest_mark(trial)[1])
         self.close()
         self._rewinder = Rewinder(self._build.world(trial))
+        self._mark_healthy(self._rewinder, trial, forking=True)
         return self._rewinder
 
-    def _lies_dormant(self, trial: Trial) -> bool:
-        if not trial.bare or any(fault.kind != "bit-stuck" for fault in trial.faults):
-            return False  # the full design's memory test uses every bit
-        healthy = trial._replace(faults=())
-        origin_us = trial.script.origin_us
-        lead_in = healthy._replace(script=trial.script._replace(end_us=origin_us), watch=None)
-        usages = (
-            self._bit_usage(_past(healthy, origin_us), lead_in, 0),
-            self._bit_usage(healthy, healthy, origin_us),
-        )
-        return all(usage and usage.always(fault) for usage in usages for fault in trial.faults)
+    def _postponed(self, trial: Trial) -> Trial:
+        """The same trial with its stuck bit moved to when it is first felt, or gone if it never is."""
+        if len(trial.faults) != 1:
+            return trial
+        fault = trial.faults[0]
+        if KINDS[fault.kind].sites == "word" and fault.site not in self._words(trial):
+            return trial._replace(faults=())
+        if fault.kind != "bit-stuck" or fault.channel is None:
+            return trial
+        healthy, origin_us = trial._replace(faults=()), trial.script.origin_us
+        felt_us = None
+        if fault.at_us < origin_us:
+            end_us = min(origin_us, trial.script.end_us)
+            lead_in = healthy._replace(script=trial.script._replace(end_us=end_us), watch=None)
+            felt_us = first_felt_us(self._bit_usage(_past(healthy, end_us), lead_in, 0, fault.channel), fault)
+        if felt_us is None:
+            felt_us = first_felt_us(self._bit_usage(healthy, healthy, origin_us, fault.channel), fault)
+        return healthy if felt_us is None else trial._replace(faults=(fault._replace(at_us=felt_us),))
 
-    def _bit_usage(self, key: Hashable, trial: Trial, from_us: int) -> Usage | None:
-        if key not in self._usage:
+    def _words(self, trial: Trial) -> dict[str, int]:
+        return (self._build.bare if trial.bare else self._build).state_words
+
+    def _bit_usage(self, key: Hashable, trial: Trial, from_us: int, channel: int) -> list[Stretch]:
+        if (key, channel) not in self._usage:
             mark = self._healthy_marks.get(_past(trial, from_us))
             if self._rewinder and mark and mark.snapshot and self._rewinder.restore(mark.snapshot):
                 self._rewinder.world.follow(trial)
-                self._usage.store(key, measure_usage(self._rewinder.world))
+                usage = measure_usage(self._rewinder.world, channel, _SNAPSHOT_US)
             else:
                 with self._build.world(trial) as world:
-                    world.run_until(from_us)
-                    self._usage.store(key, measure_usage(world))
-        return self._usage[key]
+                    world.run_until(min(from_us, trial.script.end_us))
+                    usage = measure_usage(world, channel, _SNAPSHOT_US)
+            self._usage.store((key, channel), usage)
+        return self._usage[key, channel]
 
 
 def _forks(trial: Trial) -> set[int]:

@@ -1,6 +1,5 @@
-"""Which bits of the firmware's state ever take which level in a run."""
+"""When each bit of the firmware's state takes which level in a fault-free run."""
 
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -9,40 +8,47 @@ from sim.mcu.python_core import PythonCore
 from sim.mcu.words import pattern
 from sim.world import World
 
+Seen = dict[str, tuple[int, int]]
+"""By word, the bits that were ever 0 and the bits that were ever 1."""
 
-@dataclass(frozen=True)
-class Usage:
-    seen: dict[str, list[int]]
-    """By word, the bits that were ever 0 and the bits that were ever 1."""
-
-    def always(self, fault: Fault) -> bool:
-        """The bit had the fault's level throughout, or there is no such word."""
-        seen = self.seen.get(fault.site)
-        return seen is None or not seen[1 - int(fault.amount)] >> fault.bit & 1
+Stretch = tuple[int, int, Seen | None]
+"""From when to when, and what was seen; None if the state could not all be followed."""
 
 
-def measure_usage(world: World) -> Usage | None:
-    """Run the first channel to the end of its trial, seeing each word exactly when a stuck bit would act.
-
-    None if the firmware's state cannot all be followed.
-    """
-    mcu = world.channels[0].mcu
+def measure_usage(world: World, channel: int, stretch_us: int) -> list[Stretch]:
+    """Run to the end of the trial, seeing each word of one channel exactly when a stuck bit would act."""
+    mcu = world.channels[channel].mcu
+    stretches: list[Stretch] = []
     seen: dict[str, list[int]] = {}
-
-    def watch(core: PythonCore) -> None:
-        words = core.memory.words.items()
-        core.filter({name: partial(_note, seen.setdefault(name, [0, 0]), word.bits) for name, word in words})
-
     watched = None
-    while True:
-        core = mcu.core
-        if isinstance(core, PythonCore) and core is not watched:
-            if not core.memory.restorable:
-                return None
-            watch(watched := core)
-        if world.finished():
-            return Usage(seen) if seen else None
+    while not world.finished():
+        start_us, core = world.contacts.now_us, mcu.core
+        if isinstance(core, PythonCore) and core.memory.restorable and core is not watched:
+            watched, words = core, core.memory.words
+            seen = {name: [0, 0] for name in words}
+            core.filter({name: partial(_note, seen[name], word.bits) for name, word in words.items()})
+        if watched and core is watched:
+            for name, word in watched.memory.words.items():
+                seen[name][:] = 0, 0
+                _note(seen[name], word.bits, word.get())
         world.step()
+        while world.contacts.now_us % stretch_us and not world.finished():
+            world.step()
+        mcu.deliver(world.contacts.now_us)  # or these edges would be put down to the next stretch
+        followed = watched and core is watched and mcu.core is watched
+        levels = {name: (zeros, ones) for name, (zeros, ones) in seen.items()} if followed else None
+        stretches.append((start_us, world.contacts.now_us, levels))
+    return stretches
+
+
+def first_felt_us(stretches: list[Stretch], stuck: Fault) -> int | None:
+    """Until when a stuck bit changes nothing, or None if it never does."""
+    for start_us, end_us, seen in stretches:
+        if end_us <= stuck.at_us:
+            continue
+        if seen is None or seen.get(stuck.site, (0, 0))[1 - int(stuck.amount)] >> stuck.bit & 1:
+            return max(start_us, stuck.at_us)
+    return None
 
 
 def _note(seen: list[int], bits: int, value: Any) -> Any:

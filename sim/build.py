@@ -11,21 +11,16 @@ from sim.mcu.mcu import Files
 from sim.mcu.memory import Memory
 from sim.mcu.program import Program
 from sim.mcu.python_core import PythonCore
-from sim.standard import MILLISECOND
-from sim.trial import Action, Script, Trial
+from sim.standard import SECOND
+from sim.timeline import READY_US, click_reset, run
+from sim.trial import Script, Trial
 from sim.world import World
 
 Interpreter = Callable[["Build", int], CoreFactory]
 """Gives the maker of cores for one channel of a build."""
 
-_FIRST_RESET = Script(
-    (
-        Action(700 * MILLISECOND, "press", subject="reset"),
-        Action(900 * MILLISECOND, "release", subject="reset"),
-    ),
-    end_us=6000 * MILLISECOND,
-)
-_SURVEY = Script((Action(700 * MILLISECOND, "run", subject="up"),), end_us=3000 * MILLISECOND)
+_FIRST_RESET = Script(click_reset(READY_US), end_us=READY_US + 6 * SECOND)
+_SURVEY = Script((run(READY_US, 1),), end_us=READY_US + 2 * SECOND)
 
 
 class Build:
@@ -53,7 +48,7 @@ class Build:
     def commissioned_flash(self) -> Files:
         """What a new board holds after its first manual reset. Every script starts from this."""
         with self._world(Trial(_FIRST_RESET), (), in_this_interpreter) as world:
-            world.run_until(1500 * MILLISECOND)
+            world.run_until(READY_US + SECOND // 2)
             while world.channels[0].mcu.unwritten and not world.finished():
                 world.step()
             return world.channels[0].mcu.files

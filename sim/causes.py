@@ -16,7 +16,7 @@ CAUSES = (
     Cause("overspeed", "overspeed", False, "The band ran too fast"),
     Cause("runaway", "overspeed", True, "The band ran faster still"),
     Cause("reversal", "reversal", True, "The band ran back"),
-    Cause("missing-step", "missing-step", False, "A step did not pass a landing"),
+    Cause("missing-step", "missing-step", True, "A step did not pass a landing"),
     Cause("brake-not-lifting", "brake-lift", False, "A brake stayed on under power"),
     Cause("drive-chain", "drive-chain", True, "The motor lost the band"),
     Cause("handrail", "handrail", False, "A handrail ran too slow or too fast"),

@@ -45,7 +45,8 @@ class Hardware(Section):
     relay_bounce_ms: float = Field(default=2, ge=0, le=20)
     crystal_ppm: float = Field(default=100, ge=0, le=100_000)
     """One channel runs this much fast and the other this much slow."""
-    boot_ms: float = Field(default=100, ge=0, le=150)
+    boot_ms: float = Field(default=400, ge=0, le=550)
+    """From power-on to the first cycle. The default is what an emulated Pico takes."""
     flash_write_ms: float = Field(default=45, ge=0, le=5000)
     hold_up_ms: float = Field(default=1, ge=0)
     """The longest dip in its supply that an MCU rides through."""

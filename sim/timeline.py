@@ -4,7 +4,7 @@ from sim.design import Design
 from sim.standard import MILLISECOND, SECOND, START_US
 from sim.trial import FRAME_US, Action
 
-READY_US = 600 * MILLISECOND
+READY_US = 1000 * MILLISECOND
 """By now the channels have booted, seen standstill and closed the line."""
 
 _SETTLING_US = 300 * MILLISECOND

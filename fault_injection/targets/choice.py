@@ -24,4 +24,8 @@ class TargetChoice:
     def open(self, build: Build) -> Target:
         if self.spelling == "sim":
             return PlainSimulator(build) if self.plain else Simulator(build)
+        if self.spelling == "micropython":
+            from fault_injection.targets.micropython import open_micropython
+
+            return open_micropython(build)
         raise InputError(f"unknown target {self.spelling!r}", place="--target")

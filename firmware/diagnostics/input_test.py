@@ -33,7 +33,8 @@ class InputTest(Rule):
         if drive.joined and not board.switch_supply():
             board.switch_supply(1)
             return _INPUT_TEST
-        if self.lasted(_PERIOD_CYCLES):
+        # The last reading stands in during the test; a glitch in it would count twice.
+        if self.lasted(_PERIOD_CYCLES) and inputs.chain and inputs.guards and inputs.emergency_stop:
             board.switch_supply(0)
             self.cycles = _PERIOD_CYCLES
         return 0

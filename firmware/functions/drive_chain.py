@@ -11,6 +11,7 @@ from rule import Rule
 
 _DRIVE_CHAIN = const(1 << 5)
 _BOUNCE_CYCLES = const(2)
+_FREE_CHANGES = const(3)  # a change of direction accounts for two
 
 
 class DriveChain(Rule):
@@ -18,6 +19,8 @@ class DriveChain(Rule):
         super().__init__()
         self.top = top
         self.bottom = bottom
+        self.last_landing = 0
+        self.free_changes = 0
 
     def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
         top, bottom = self.top, self.bottom
@@ -25,10 +28,17 @@ class DriveChain(Rule):
             self.cycles = 0
         elif self.lasted(_BOUNCE_CYCLES):
             return _DRIVE_CHAIN
-        # A step that comes early. A gap near zero is none: it is the same edge, crossed back after a turn.
-        turn, early = config.STEP_TURN_COUNTS, config.STEP_EARLY_COUNTS
-        if turn < top.gap < early or turn < bottom.gap < early:
+        if (top.gap >= 0 and self._early(top.gap, 0)) or (bottom.gap >= 0 and self._early(bottom.gap, 1)):
             return _DRIVE_CHAIN
         # One overdue step is a missing step; at both landings at once, the band is lagging.
         overdue = config.STEP_OVERDUE_COUNTS
         return _DRIVE_CHAIN if abs(top.travel) > overdue and abs(bottom.travel) > overdue else 0
+
+    def _early(self, gap: int, landing: int) -> bool:
+        """A gap near zero is the same edge crossed back, unless the landings keep taking turns at it."""
+        if gap > config.STEP_TURN_COUNTS:
+            self.free_changes = 0
+            return gap < config.STEP_EARLY_COUNTS
+        self.free_changes = self.free_changes + 1 if landing != self.last_landing else 1
+        self.last_landing = landing
+        return not 0 < self.free_changes < _FREE_CHANGES

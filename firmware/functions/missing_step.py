@@ -1,4 +1,7 @@
-"""The band has travelled well past where the next step should have shown, at either landing."""
+"""The band has travelled well past where the next step should have shown, at either landing.
+
+A band that has lost its motor looks the same at first, so this applies the auxiliary brake too.
+"""
 
 from micropython import const
 

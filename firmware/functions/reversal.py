@@ -17,6 +17,7 @@ class Reversal(Rule):
 
     def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
         offset = self.offset + band.moved
-        run_back = -offset * drive.direction
+        # After a power cut or a reset no direction is known, and the band must not move at all.
+        run_back = -offset * drive.direction if drive.direction else abs(offset) * drive.joined
         self.offset = offset if run_back > 0 else 0
         return _REVERSAL if run_back >= config.REVERSAL_COUNTS else 0

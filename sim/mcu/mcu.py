@@ -282,6 +282,12 @@ class Mcu(Part):
             self._registers.write(reg.OUT + signal, level)
             self._agenda.add(self.now_us + self._work_us, Due.OUTPUTS, self._channel)
 
+    def write_register(self, index: int, value: int) -> None:
+        """Only between cycles: it may raise an interrupt."""
+        self._registers.write(index, value)
+        self.refresh(self.now_us)
+        self._agenda.add(self.now_us, Due.OUTPUTS, self._channel)
+
     def enable_interrupt(self, signal: int, on_fall: bool, on_rise: bool) -> None:
         self._registers.write(reg.IRQ + signal, reg.ON_FALL * on_fall | reg.ON_RISE * on_rise)
 
