@@ -1,0 +1,33 @@
+"""The two builds of one channel. Their safety code is the same text."""
+
+import hashlib
+from pathlib import Path
+
+from safety_analysis.inputs.errors import InputError
+from sim.build import Build
+
+ONBOARD = Path(__file__).resolve().parent / "onboard"
+FRAMING = Path(__file__).resolve().parent.parent / "framing.py"
+
+
+def production_files(build: Build, channel: int) -> dict[str, str]:
+    return build.files(channel)
+
+
+def agent_files() -> dict[str, str]:
+    paths = {path.relative_to(ONBOARD).as_posix(): path for path in sorted(ONBOARD.rglob("*.py"))}
+    return {name: path.read_text("utf-8") for name, path in (paths | {FRAMING.name: FRAMING}).items()}
+
+
+def files_with_agent(build: Build, channel: int) -> dict[str, str]:
+    """The test build: the production build, the agent, and one more line at the top of main.py."""
+    files, agent = build.files(channel), agent_files()
+    for name in files.keys() & (agent.keys() | {"agent.py"}):
+        raise InputError("the test build needs this name for its agent", build.firmware.folder / name)
+    start = f'__import__("agent.server").server.install(globals(), "{fingerprint(build, channel)}")\n'
+    return files | agent | {"main.py": start + files["main.py"]}
+
+
+def fingerprint(build: Build, channel: int) -> str:
+    """Differs with the firmware, the settings and the channel, but is the same for both builds."""
+    return hashlib.sha256(repr(sorted(build.files(channel).items())).encode()).hexdigest()[:16]

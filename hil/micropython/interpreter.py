@@ -1,0 +1,73 @@
+"""Real MicroPython as a `sim.build.Interpreter`: `build.world(trial, MicroPython())`."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Self
+
+from hil.agent import builds
+from hil.micropython.core import MicroPythonCore
+from hil.micropython.peripherals import Peripherals, Usb
+from hil.micropython.process import Process, find_micropython
+from sim.build import Build
+from sim.mcu.core import CoreFactory
+from sim.mcu.mcu import Mcu
+
+_IMPORT_PATH = (Path(__file__).resolve().parent / "onboard", builds.ONBOARD)
+
+
+class HiddenWordError(Exception):
+    """The firmware has this word, but keeps it where MicroPython cannot reach: in a local or a closure."""
+
+
+class MicroPython:
+    def __init__(
+        self,
+        files: Callable[[Build, int], dict[str, str]] = builds.production_files,
+        usb: Sequence[Usb] = (),
+        patience_s: float = 3,
+    ) -> None:
+        """Firmware that runs for `patience_s` of the host's time without sleeping is taken to have hung."""
+        self._command = find_micropython()
+        self._files = files
+        self._usb = usb
+        self._patience_s = patience_s
+        self._root = tempfile.TemporaryDirectory(prefix="pessrae-")
+        self._folders: dict[tuple[Build, int], Path] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_details: object) -> None:
+        self.close()
+
+    def __call__(self, build: Build, channel: int) -> CoreFactory:
+        folder = self._folder(build, channel)
+        usb = self._usb[channel] if channel < len(self._usb) else None
+        boots: list[MicroPythonCore] = []
+
+        def check_absent(word: str) -> None:
+            if word in build.state_words:
+                raise HiddenWordError(f"MicroPython gives no access to the word {word}")
+
+        def boot(mcu: Mcu) -> MicroPythonCore:
+            if boots:  # a supply that keeps dipping would pile up processes
+                boots.pop().close()
+            process = Process(self._command, "import runner; runner.main()", folder, _IMPORT_PATH)
+            peripherals = Peripherals(build, mcu, usb)
+            boots.append(MicroPythonCore(process, mcu, peripherals, self._patience_s, check_absent))
+            return boots[0]
+
+        return boot
+
+    def close(self) -> None:
+        """Each world ends its own processes when it is closed."""
+        self._root.cleanup()
+
+    def _folder(self, build: Build, channel: int) -> Path:
+        if (build, channel) not in self._folders:
+            folder = self._folders[build, channel] = Path(self._root.name, str(len(self._folders)))
+            for name, text in self._files(build, channel).items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_text(text, "utf-8")
+        return self._folders[build, channel]

@@ -1,0 +1,57 @@
+"""The test build on real MicroPython in the simulated circuit, behind a stream that moves time on."""
+
+from hil.agent.builds import files_with_agent
+from hil.agent.caller import Caller
+from hil.agent.client import Agent
+from hil.micropython.interpreter import MicroPython
+from hil.micropython.peripherals import Usb
+from sim.causes import cause_names
+from sim.timeline import READY_US
+from sim.trial import Action, Script, Trial
+
+SECOND = 1_000_000
+
+
+class Desk:
+    def __init__(self, build, actions=()):
+        self.usb = Usb()
+        self.text = bytearray()
+        self._interpreter = MicroPython(files_with_agent, usb=[self.usb])
+        script = Script(tuple(Action(*action) for action in actions), 60 * SECOND)
+        self.world = build.world(Trial(script), self._interpreter)
+        self.caller = Caller(self, on_text=self.text.extend)
+        self.agent = Agent(self.caller, build)
+        self.world.run_until(READY_US)
+
+    @property
+    def in_waiting(self):
+        return len(self.usb.from_board)
+
+    def write(self, data):
+        self.usb.to_board += data
+
+    def read(self, size):
+        if not self.in_waiting:
+            self.world.step()
+        data = bytes(self.usb.from_board[:size])
+        del self.usb.from_board[:size]
+        return data
+
+    @property
+    def now_us(self):
+        return self.world.contacts.now_us
+
+    @property
+    def line_closed(self):
+        return bool(self.world.contacts.series[0][0])
+
+    @property
+    def causes(self):
+        return cause_names(self.world.channels[0].mcu.causes)
+
+    def run(self, seconds):
+        self.world.run_until(self.now_us + seconds * SECOND)
+
+    def close(self):
+        self.world.close()
+        self._interpreter.close()
