@@ -28,14 +28,14 @@ def power_cut(at_s):
 
 @every_speed_and_way
 def test_r9_a_trip_is_locked_with_its_cause_across_power_loss(rig):
-    outcome = rig.run(*tripped(rig), *power_cut(STANDING_S), rig.start(3), duration_s=3.8)
+    outcome = rig.run(*tripped(rig), *power_cut(STANDING_S), rig.start(3.3), duration_s=4)
     assert not line_closed_after(outcome, 0.2)
     assert "overspeed" in causes_at_end(outcome)
 
 
 @every_speed_and_way
 def test_r9_a_reset_at_standstill_clears_the_lock_for_good(rig):
-    outcome = rig.run(*tripped(rig), *click(STANDING_S), *power_cut(2.8), rig.start(3.6), duration_s=5.5)
+    outcome = rig.run(*tripped(rig), *click(STANDING_S), *power_cut(2.8), rig.start(3.9), duration_s=5.8)
     assert running_at_end(outcome)
     assert not causes_at_end(outcome)
 
@@ -58,7 +58,7 @@ def test_r9_a_reset_does_nothing_while_the_band_moves(rig):
 @every_speed_and_way
 @pytest.mark.parametrize("pressed_s", [0, STANDING_S], ids=["from before the trip", "after it"])
 def test_r9_a_button_held_down_never_resets(rig, pressed_s):
-    outcome = rig.run(*tripped(rig), at(pressed_s, "press", "reset"), *power_cut(2.6), duration_s=3.6)
+    outcome = rig.run(*tripped(rig), at(pressed_s, "press", "reset"), *power_cut(2.4), duration_s=3.8)
     assert not line_closed_after(outcome, 0.2)
 
 

@@ -228,7 +228,7 @@ def test_r8_a_hang_an_exception_or_ctrl_c_opens_the_line_within_200_ms(rig, boar
 def test_r8_firmware_that_ends_needs_neither_peer_nor_watchdog_and_stays_locked(board, ending):
     rig = Rig(design="initial", board=board)
     power_cut = at(1, "stop"), at(1.1, "power-off"), at(1.2, "power-on")
-    outcome = rig.run(*power_cut, faults=[f"{ending}@0.1"], duration_s=2.2)
+    outcome = rig.run(*power_cut, faults=[f"{ending}@0.1"], duration_s=2.5)
     assert opened_within(outcome, 0.1) and outcome.aux_brake_s < 0.3
     assert outcome.causes == ["halted"]
     assert not line_closed_after(outcome, 0.3)

@@ -1,0 +1,104 @@
+"""`pessrae mutate`: do the firmware's tests notice when its safety logic is changed?"""
+
+import os
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
+
+if TYPE_CHECKING:
+    from fault_injection.mutation.mutants import Mutant
+    from fault_injection.mutation.run import MutationResult
+
+_EXAMPLE = """\b
+Example, in a checkout, after a change to one rule:
+  pessrae mutate --only overspeed.py
+"""
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+@click.command(epilog=_EXAMPLE)
+@click.option("--only", multiple=True, metavar="FILE", help="Such as lock.py or 'functions/*'. Repeatable.")
+@click.option("--quick", is_flag=True, help="Use only the unit tests; a survivor then costs little time.")
+@click.option("--firmware", type=_FOLDER, metavar="DIR", help="Mutate your copy of the firmware.")
+@click.option("--tests", type=_FOLDER, metavar="DIR", help="[default: tests/firmware of the checkout]")
+@click.option("--jobs", type=click.IntRange(1, 256), metavar="N", help="Processes. [default: all cores]")
+@json_option
+def command(
+    only: tuple[str, ...],
+    quick: bool,
+    firmware: Path | None,
+    tests: Path | None,
+    jobs: int | None,
+    as_json: bool,
+) -> int:
+    """Change the firmware in small ways, and check that its tests notice.
+
+    Each mutant must fail a test, or be listed with a reason in the tests' equivalent_mutants.toml.
+    Exit status 1 means a survivor or a stale entry. It needs the tests, which only a checkout has.
+    """
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    from fault_injection.mutation.run import MutationError, find_tests, run_mutation
+    from sim.firmware_source import FirmwareSource
+
+    source, folder = FirmwareSource.read(firmware), find_tests(tests)
+    console = Console(stderr=True)
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Mutants", total=None)
+
+        def progress(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            if not console.is_terminal and done % 100 == 0:
+                click.echo(f"{done} of {total} mutants", err=True)
+
+        try:
+            result = run_mutation(source, folder, only, jobs or os.cpu_count() or 1, quick, progress)
+        except MutationError as error:
+            raise click.ClickException(str(error)) from None
+    if as_json:
+        print_json(_as_json(result))
+    else:
+        _print(result)
+    return 0 if result.passed else EXIT_CHECK_FAILED
+
+
+def _as_json(result: "MutationResult") -> dict[str, Any]:
+    def entry(mutant: "Mutant") -> dict[str, Any]:
+        return {"file": mutant.file, "line": mutant.line, "scope": mutant.scope, "change": mutant.change}
+
+    return {
+        "passed": result.passed,
+        "mutants": len(result.killers),
+        "killed": len(result.killed),
+        "survivors": [entry(mutant) for mutant in result.survivors],
+        "equivalent": [entry(each) | {"reason": result.reasons[each.key]} for each in result.equivalent],
+        "stale": [
+            {"file": file, "scope": scope, "change": change, "why": why}
+            for (file, scope, change), why in result.stale.items()
+        ],
+        "kills_by_test": dict(Counter(filter(None, result.killers.values())).most_common()),
+    }
+
+
+def _print(result: "MutationResult") -> None:
+    from pessrae.cli.terminal import print_table
+
+    groups = list(result.killers), result.killed, result.equivalent, result.survivors
+    counts = [Counter(mutant.file for mutant in group) for group in groups]
+    rows = [[file, *(str(count[file]) for count in counts)] for file in counts[0]]
+    rows.append(["all", *(str(len(group)) for group in groups)])
+    print_table(("File", "Mutants", "Killed", "Equivalent", "Survived"), rows)
+    for mutant in result.survivors:
+        click.echo(f"\nSURVIVED {mutant.file}:{mutant.line} in {mutant.scope}\n  {mutant.change}")
+    for (file, scope, change), why in result.stale.items():
+        click.echo(f"\nSTALE entry for {file} in {scope}: {why}\n  {change}")
+    if result.passed:
+        click.echo("\nEvery mutant is killed, or listed with its reason.")
+    else:
+        click.echo(f"\nFailed. Survivors: {len(result.survivors)}. Stale entries: {len(result.stale)}.")

@@ -1,0 +1,72 @@
+"""The firmware's classes one at a time, with no board and no time.
+
+These tests pin each limit to the count and the cycle, and they are the first that a mutant meets.
+"""
+
+import functools
+from types import SimpleNamespace
+
+from sim.causes import cause_names
+from sim.design import load_design
+from sim.firmware_config import settings
+from sim.firmware_source import BUNDLED, FirmwareSource
+from sim.mcu.program import Importer, Program
+from tests.firmware.under_test import firmware
+
+DESIGN = load_design()
+CONFIG = SimpleNamespace(**settings(DESIGN))
+
+
+@functools.cache
+def _compiled(path, text):
+    return Program(FirmwareSource(BUNDLED, {path: text})).code
+
+
+@functools.cache
+def _program(_firmware_hash):
+    """Compiled file by file, so that a mutant costs only its own."""
+    program = Program(FirmwareSource(BUNDLED, {}))
+    for path, text in firmware().files.items():
+        program.code |= _compiled(path, text)
+    return program
+
+
+def load(name, **changes):
+    """A fresh copy of `module.Name`, or of a module, with the settings of the improved design."""
+    base = {"FITTED": DESIGN.functions + DESIGN.diagnostics, "CHANNEL": 0, "BUILD_ID": 0x1234}
+    base |= {"CHECKSUM": 0, "total": lambda: 0}
+    config = SimpleNamespace(**(base | vars(CONFIG) | changes))
+    importer = Importer(
+        _program(firmware().hash), provided={"config": config, "board": SimpleNamespace(Board=object)}
+    )
+    module, _, last = name.rpartition(".")
+    return getattr(importer.load(module), last) if last[0].isupper() else importer.load(name)
+
+
+class Checked:
+    """A rule with all that it reads. A value that is given once stays until it is given again."""
+
+    def __init__(self, name, *arguments, **changes):
+        self.rule = load(name, **changes)(*arguments)
+        self._read = [load(each)() for each in ("inputs.Inputs", "band.Band", "drive.Drive")]
+
+    def __call__(self, **values):
+        """One cycle. Gives the names of the causes, joined by spaces."""
+        for name, value in values.items():
+            [owner] = [each for each in self._read if hasattr(each, name)]
+            setattr(owner, name, value)
+        return " ".join(cause_names(self.rule.check(*self._read)))
+
+    def first_cause(self, within=1000, **values):
+        """Cycles until one gives a cause: which, counted from 1, and the cause."""
+        for cycle in range(1, within + 1):
+            if cause := self(**values):
+                return cycle, cause
+        return None
+
+    def quiet(self, cycles=1, **values):
+        return self.first_cause(cycles, **values) is None
+
+
+def landing(travel=0, gap=-1):
+    return SimpleNamespace(travel=travel, gap=gap)

@@ -1,0 +1,167 @@
+from types import SimpleNamespace
+
+import pytest
+
+from sim.causes import cause_mask
+from tests.firmware.units.parts import CONFIG, Checked
+from tests.firmware.units.test_frame import written
+
+PEER, STOPPED, LOCKED, BRAKING = 0x40, 0x04, 0x08, 0x10
+SILENCE = CONFIG.SILENCE_CYCLES
+
+
+class Link:
+    """One channel's monitor, with the test as its UART and its peer."""
+
+    def __init__(self, channel=0, joined=True):
+        self.waiting, self.sent, self.sequence = b"", [], 0
+        board = SimpleNamespace(uart=self)
+        self.check = Checked("diagnostics.cross_monitoring.CrossMonitor", board, CHANNEL=channel)
+        if joined:
+            assert self.hear(joined=1, line=1, channel=1 - channel) == ""
+
+    def any(self):
+        return len(self.waiting)
+
+    def readinto(self, buffer, count):
+        assert 0 < count <= min(len(buffer), len(self.waiting)), "a board would block"
+        buffer[:count], self.waiting = self.waiting[:count], self.waiting[count:]
+
+    def write(self, frame):
+        self.sent.append(bytes(frame))
+
+    def hear(self, flags=0, peer_speed=0, skip=1, channel=1, **ours):
+        self.sequence = (self.sequence + skip) % 128
+        self.waiting += written(PEER * channel | flags, self.sequence, peer_speed)
+        return self.check(**ours)
+
+
+def test_it_waits_until_it_hears_a_peer_that_is_not_locked():
+    link = Link(joined=False)
+    assert link.check() == "waiting-for-peer"
+    assert link.hear(STOPPED | LOCKED) == "waiting-for-peer"
+    assert link.hear(STOPPED) == ""
+
+
+def test_silence_is_counted_from_the_last_sound_frame():
+    link = Link()
+    for _ in range(2):
+        assert link.check.first_cause() == (SILENCE, "peer-silent")
+        assert link.hear() == ""
+
+
+def test_a_corrupt_count_is_silence():
+    link = Link()
+    link.check.rule.silent_cycles = -2
+    assert link.check() == "peer-silent"
+
+
+@pytest.mark.parametrize(
+    ("frames", "heard"),
+    [({"skip": 1}, True), ({"skip": 32}, True), ({"skip": 0}, False), ({"channel": 0}, False)],
+    ids=["in order", "after a gap", "repeated", "echoed"],
+)
+def test_only_new_frames_of_the_other_channel_count(frames, heard):
+    link = Link()
+    causes = [link.hear(**frames) for _ in range(200 if heard else SILENCE)]
+    assert causes == [""] * (len(causes) - 1) + ["" if heard else "peer-silent"]
+
+
+def test_the_second_channel_hears_the_first():
+    link = Link(channel=1)
+    assert [link.hear(STOPPED, channel=channel) for channel in (1, 0)] == ["", "peer-stopped"]
+
+
+def test_a_peer_that_has_jumped_is_believed_only_after_silence_and_two_frames_in_order():
+    link = Link()
+    causes = [link.hear(skip=33)] + [link.hear() for _ in range(SILENCE + 1)]
+    assert causes == [""] * (SILENCE - 1) + ["peer-silent", "peer-silent", ""]
+
+
+def test_a_babbling_peer_costs_two_frames_of_work_in_a_cycle():
+    link = Link()
+    link.waiting = bytes(100)
+    link.check()
+    assert len(link.waiting) == 100 - 14
+
+
+@pytest.mark.parametrize(
+    ("flags", "causes"),
+    [
+        (STOPPED, "peer-stopped"),
+        (STOPPED | LOCKED, "peer-locked"),
+        (STOPPED | BRAKING, "peer-braking peer-stopped"),
+        (STOPPED | LOCKED | BRAKING, "peer-locked peer-braking"),
+    ],
+)
+def test_it_stops_as_the_peer_does(flags, causes):
+    assert Link().hear(flags) == causes
+
+
+@pytest.mark.parametrize("channel", [0, 1])
+@pytest.mark.parametrize(
+    ("causes", "command", "flags"),
+    [
+        ([], 1, 1),
+        ([], -1, 3),
+        (["peer-stopped", "waiting-for-peer"], 0, 0),
+        (["emergency-stop", "peer-stopped"], 0, STOPPED),
+        (["overspeed"], 0, STOPPED | LOCKED),
+        (["reversal"], 1, STOPPED | LOCKED | BRAKING | 1),
+    ],
+)
+def test_it_reports_its_state(channel, causes, command, flags):
+    link = Link(channel)
+    link.check.rule.report(cause_mask(*causes), command, -700)
+    assert link.sent == [written(PEER * channel | flags, 1, -700)]
+
+
+def test_its_frames_are_numbered_round_and_round():
+    link = Link()
+    for _ in range(130):
+        link.check.rule.report(0, 0, 0)
+    assert [frame[1] for frame in link.sent] == [*range(1, 128), 0, 1, 2]
+
+
+def disagrees(before, now, peer):
+    """Our speed two cycles ago and now, against the peer's, in the third of three frames."""
+    link = Link()
+    for speed in (before, 5000):
+        assert link.hear(peer_speed=-5000, speed=speed) == ""
+    return link.hear(peer_speed=peer, speed=now) == "peer-disagrees"
+
+
+@pytest.mark.parametrize(
+    ("before", "now", "tolerance"),
+    [
+        (1000, 1000, 25),
+        (900, 1000, 25),
+        (1000, 900, 25),
+        (400, 500, 25),
+        (399, 500, 250),
+        (-400, -500, 25),
+        (-399, -500, 250),
+    ],
+)
+def test_the_peer_s_speed_must_lie_near_ours_of_the_last_two_cycles(before, now, tolerance):
+    low, high = min(before, now) - tolerance, max(before, now) + tolerance
+    assert [disagrees(before, now, peer) for peer in (low - 1, low, high, high + 1)] == [
+        True,
+        False,
+        False,
+        True,
+    ]
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [(0, 1), (1, 0), (1, 3), (-1, 1), (-1, 0)])
+def test_commands_must_agree_within_three_frames(ours, theirs):
+    link = Link()
+    for _ in range(2):
+        causes = [link.hear(theirs, command=ours), link.check(), link.hear(theirs), link.hear(theirs)]
+        assert causes == ["", "", "", "peer-disagrees"]
+        assert [link.hear(ours & 3) for _ in range(4)] == [""] * 4
+
+
+def test_speeds_are_not_compared_while_the_line_is_open():
+    link = Link()
+    assert [link.hear(peer_speed=1000, line=0) for _ in range(5)] == [""] * 5

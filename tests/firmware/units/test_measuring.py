@@ -1,0 +1,133 @@
+"""Quadrature, band and landing: from edges to travel and speed."""
+
+from itertools import product
+from types import SimpleNamespace
+
+import pytest
+
+from tests.firmware.units.parts import CONFIG, load
+
+QUARTERS = [(0, 0), (1, 0), (1, 1), (0, 1)]  # upwards, with A leading
+either_way = pytest.mark.parametrize("sign", [1, -1])
+
+
+def test_quadrature_counts_each_of_the_sixteen_transitions():
+    for start, turn in product(range(4), repeat=2):
+        decoder = load("quadrature.Decoder")(*QUARTERS[start])
+        decoder.count(*QUARTERS[(start + turn) % 4], 77)
+        expected = {0: (0, 0), 1: (1, 77), 2: (0, 0), 3: (255, 77)}[turn]
+        assert (decoder.position, decoder.edge_us, decoder.edges) == (*expected, 1)
+
+
+@either_way
+def test_quadrature_counters_wrap_at_a_byte(sign):
+    decoder = load("quadrature.Decoder")(0, 0)
+    for edge in range(1, 301):
+        decoder.count(*QUARTERS[sign * edge % 4], edge)
+        assert (decoder.position, decoder.edges) == (sign * edge % 256, edge % 256)
+
+
+class Moving:
+    """A band of nominal 0.5 m/s, at which a count takes 4 ms. It has had its first two cycles at rest."""
+
+    def __init__(self, now_us=1_000_000):
+        self.band = load("band.Band")()
+        self.inputs = SimpleNamespace(position=0, now_us=now_us, edge_us=0)
+        self.cycle(0)
+        self.cycle(0)
+
+    def cycle(self, counts, edge_ago_us=0, lasting_us=20_000):
+        inputs = self.inputs
+        inputs.position = (inputs.position + counts) % 256
+        inputs.now_us = (inputs.now_us + lasting_us) % 2**30
+        inputs.edge_us = (inputs.now_us - edge_ago_us) % 2**30 if counts else inputs.edge_us
+        self.band.update(inputs)
+        return self.band.speed
+
+    def settle(self, counts):
+        return [self.cycle(counts) for _ in range(20)][-1]
+
+
+def test_band_is_at_rest_but_not_yet_at_standstill_from_power_on():
+    band = load("band.Band")()
+    for cycle in range(1, 20):
+        band.update(SimpleNamespace(position=0, now_us=cycle * 20_000, edge_us=0))
+        assert (band.speed, band.moved, band.standstill) == (0, 0, cycle > CONFIG.STANDSTILL_CYCLES)
+
+
+def test_band_takes_no_speed_from_edges_before_its_first_cycle():
+    band = load("band.Band")()
+    for now_us in (5000, 25_000):
+        band.update(SimpleNamespace(position=100, now_us=now_us, edge_us=4000))
+        assert (band.speed, band.moved) == (0, 0)
+
+
+@pytest.mark.parametrize("counts", [5, -5, 6, 1, 127, -128])
+def test_band_speed_is_in_thousandths_of_nominal_also_across_the_wrap_of_the_ticks(counts):
+    moving = Moving(now_us=2**30 - 430_000)
+    assert moving.settle(counts) == pytest.approx(200 * counts, rel=0.001, abs=1)
+    assert moving.band.moved == counts
+
+
+def test_band_speed_comes_from_the_times_of_edges_and_not_of_cycles():
+    moving = Moving()
+    moving.settle(5)
+    speeds = [moving.cycle(4, edge_ago_us=4000), moving.cycle(6), moving.cycle(4, edge_ago_us=4000)]
+    assert speeds == pytest.approx([1000] * 3, abs=1)
+
+
+def test_band_speed_halves_its_error_in_each_cycle():
+    moving = Moving()
+    moving.settle(5)
+    assert [moving.cycle(0) for _ in range(3)] == pytest.approx([500, 250, 125], abs=1)
+
+
+@either_way
+@pytest.mark.parametrize(("gap_us", "counts"), [(66_000, 16.5), (10_000_000, 131)])
+def test_band_is_taken_to_keep_its_speed_while_edges_are_lost_for_up_to_half_a_second(sign, gap_us, counts):
+    moving = Moving()
+    speed = moving.settle(5 * sign)
+    moving.band.lose_edges()
+    assert moving.cycle(sign, edge_ago_us=30_000, lasting_us=gap_us) == speed
+    assert moving.band.moved == pytest.approx(sign * counts, abs=1)
+    assert (moving.cycle(3 * sign), moving.band.moved) == (speed, 3 * sign), "counted, but not yet timed"
+    assert moving.cycle(7 * sign) == pytest.approx(1200 * sign, abs=1)
+
+
+@either_way
+def test_band_stands_still_once_it_has_kept_within_a_few_counts_for_a_while(sign):
+    moving = Moving()
+    for counts in (CONFIG.STANDSTILL_COUNTS, -2 * CONFIG.STANDSTILL_COUNTS, CONFIG.STANDSTILL_COUNTS) * 7:
+        moving.cycle(sign * counts)
+    for _ in range(2):
+        standing = []
+        for counts in [sign] * (CONFIG.STANDSTILL_COUNTS + 1) + [0] * (CONFIG.STANDSTILL_CYCLES + 1):
+            moving.cycle(counts)
+            standing.append(moving.band.standstill)
+        assert standing == [1] * CONFIG.STANDSTILL_COUNTS + [0] * (CONFIG.STANDSTILL_CYCLES + 1) + [1]
+
+
+def gaps_of(landing, lates, sign=1):
+    """For each change of the sensor, 7 counts after the last, the gap that it gives."""
+    gaps = []
+    for late in lates:
+        landing.update(landing.level, 3 * sign, 0)
+        assert (landing.travel, landing.gap) == (3 * sign, -1)
+        landing.update(1 - landing.level, 4 * sign, late)
+        gaps.append(landing.gap)
+    return gaps
+
+
+@either_way
+def test_landing_trusts_a_gap_only_between_two_changes_that_it_saw_in_time(sign):
+    landing = load("landing.Landing")()
+    assert gaps_of(landing, [0, 0, 0, 0, 1, 0, 0], sign) == [-1, -1, 7, 7, -1, -1, 7]
+    landing.update(landing.level, 50, 0)
+    landing.forget()
+    assert gaps_of(landing, [0, 0, 0], sign) == [-1, -1, 7]
+
+
+def test_landing_soon_measures_again_whatever_its_count_has_become():
+    landing = load("landing.Landing")()
+    landing.unmeasured = 1 << 20
+    assert gaps_of(landing, [0, 0, 0])[-1] == 7
