@@ -1,6 +1,7 @@
 """From `--target` to a target."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from fault_injection.targets.simulator import PlainSimulator, Simulator
 from fault_injection.targets.target import Target
@@ -28,4 +29,10 @@ class TargetChoice:
             from fault_injection.targets.micropython import open_micropython
 
             return open_micropython(build)
-        raise InputError(f"unknown target {self.spelling!r}", place="--target")
+        if not Path(self.spelling).is_file():
+            raise InputError(
+                f"{self.spelling!r} is neither sim, micropython nor a bench file", place="--target"
+            )
+        from fault_injection.targets.bench import open_bench
+
+        return open_bench(Path(self.spelling), build)

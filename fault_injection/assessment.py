@@ -1,0 +1,199 @@
+"""What a stored campaign shows: evidence by row, totals by function, times, and the runs that went wrong."""
+
+import shlex
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from fault_injection.coverage import RowEvidence
+from fault_injection.experiment import Response, Run, Verdict
+from fault_injection.planning.space import row_key
+from fault_injection.probes import probes_of
+from fault_injection.store import Store
+from fault_injection.timing import Distribution
+from safety_analysis.fmeda.improvement import Gap, rank_gaps, routes_to_sil
+from safety_analysis.fmeda.totals import Totals, total_rows
+from safety_analysis.fmeda.voting import Conditions
+from safety_analysis.fmeda.worksheet import Row, rows_of_function
+
+MAIN_FUNCTION = "overspeed"
+FIGURES = ("claimed", "measured", "credited")
+
+
+@dataclass(frozen=True)
+class FunctionAssessment:
+    name: str
+    target_sil: int
+    claimed: Totals
+    measured: Totals
+    credited: Totals
+    rows: Sequence[Row]
+    """With credited coverage."""
+    probed: bool
+    """The target could make all of its demands. If not, nothing shows that it works, and it earns no SIL."""
+
+    @property
+    def sil(self) -> int:
+        return self.credited.sil if self.probed else 0
+
+    @property
+    def target_met(self) -> bool:
+        return self.sil >= self.target_sil
+
+    @property
+    def gaps(self) -> Sequence[Gap]:
+        return rank_gaps(self.rows, self.credited.channels)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "sil": self.sil,
+            "target_sil": self.target_sil,
+            "target_met": self.target_met,
+            "probed": self.probed,
+            **{figure: getattr(self, figure).to_json() for figure in FIGURES},
+        }
+
+
+class Assessment:
+    """Reads the store once. Only single faults count here."""
+
+    def __init__(self, store: Store) -> None:
+        self.folder = store.folder
+        self.campaign = store.campaign
+        self.design = self.campaign.design
+        self.finished: dict[str, str] | None = store.note("finished")
+        """When, and with which versions; None if the campaign was cut short."""
+        self.rows = [RowEvidence(row) for row in self.campaign.rows]
+        self.verdicts: Counter[Verdict] = Counter()
+        self.hazards = 0
+        self.detection = Distribution()
+        """From a dangerous fault until the line is open."""
+        self.responses: defaultdict[str, Distribution] = defaultdict(Distribution)
+        """By probe, from the demand until the contacts are open, with and without faults."""
+        self._function_of = {probe.name: probe.function for probe in probes_of(self.design, 1)}
+        baseline = store.note("baseline") or {"responses": [], "unprobed": list(self._function_of)}
+        self.unprobed: list[str] = baseline["unprobed"]
+        self._add_responses([Response(*response) for response in baseline["responses"]])
+        by_key: defaultdict[str, list[RowEvidence]] = defaultdict(list)
+        for evidence in self.rows:
+            by_key[row_key(evidence.claimed)].append(evidence)
+        for run in store.runs("single"):
+            self._count(run)
+            for evidence in by_key[run.experiment.rows[0]]:
+                self._credit(run, evidence)
+
+    def _count(self, run: Run) -> None:
+        result = run.result
+        self.verdicts[result.verdict] += 1
+        self.hazards += result.hazard
+        if result.verdict is Verdict.DANGEROUS_DETECTED and result.detection_us is not None:
+            self.detection.add(result.detection_us)
+        self._add_responses(result.responses)
+
+    def _add_responses(self, responses: Sequence[Response]) -> None:
+        for probe, opened_us, limit_us in responses:
+            self.responses[probe].add(opened_us, limit_us)
+
+    def _credit(self, run: Run, evidence: RowEvidence) -> None:
+        result = run.result
+        evidence.verdicts[result.verdict] += 1
+        evidence.hazards += result.hazard
+        failed = (self._function_of.get(probe, MAIN_FUNCTION) for probe in result.bare_failed + result.missed)
+        evidence.failed_functions.update(failed)
+        if result.verdict is Verdict.NOT_INJECTED:
+            evidence.reasons_not_injected.add(result.note)
+        elif result.verdict is not Verdict.ERROR:
+            evidence.targets.add(result.target)
+
+    @cached_property
+    def functions(self) -> dict[str, FunctionAssessment]:
+        sheets = {figure: [getattr(evidence, figure) for evidence in self.rows] for figure in FIGURES}
+        conditions = Conditions(**self.design.analysis.model_dump(exclude={"running_s"}))
+        unprobed = {self._function_of.get(probe, MAIN_FUNCTION) for probe in self.unprobed}
+        found = {}
+        for name in self.design.functions:
+            target_sil = self.design.limits(name).sil
+            claimed, measured, credited = (
+                total_rows(
+                    rows_of_function(rows, name),
+                    self.design.channels,
+                    target_sil or None,
+                    conditions=conditions,
+                )
+                for rows in sheets.values()
+            )
+            rows = rows_of_function(sheets["credited"], name)
+            found[str(name)] = FunctionAssessment(
+                name, target_sil, claimed, measured, credited, rows, name not in unprobed
+            )
+        return found
+
+    @property
+    def main(self) -> FunctionAssessment:
+        return self.functions[MAIN_FUNCTION]
+
+    @property
+    def runs(self) -> int:
+        return self.verdicts.total()
+
+    @property
+    def errors(self) -> int:
+        return self.verdicts[Verdict.ERROR]
+
+    @property
+    def target_met(self) -> bool:
+        """By every function, in a campaign that is complete."""
+        complete = self.finished is not None and not self.errors
+        return complete and all(function.target_met for function in self.functions.values())
+
+    def findings(self) -> Iterator[Run]:
+        """Every undetected run, hazard and error, read from the store as it is needed."""
+        with Store.open(self.folder) as store:
+            yield from store.runs("single", Verdict.DANGEROUS_UNDETECTED)
+            yield from store.runs("single", Verdict.ERROR)
+
+    def replay_command(self, run: Run) -> str:
+        return f"pessrae replay {shlex.quote(str(self.folder))} {run.number}"
+
+    def finding_to_json(self, run: Run) -> dict[str, Any]:
+        return {
+            "run": run.number,
+            "rows": list(run.experiment.rows),
+            "experiment": str(run.experiment),
+            "verdict": run.result.verdict.value,
+            "hazard": run.result.hazard,
+            "bare_failed": list(run.result.bare_failed),
+            "missed": list(run.result.missed),
+            "note": run.result.note,
+            "replay": self.replay_command(run),
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        """The top-level figures are those of overspeed, but `target_met` needs every function."""
+        main, campaign = self.main, self.campaign
+        return {
+            "target_met": self.target_met,
+            "sil": main.sil,
+            "runs": self.runs,
+            "hazards": self.hazards,
+            "errors": self.errors,
+            "verdicts": {verdict.value: self.verdicts[verdict] for verdict in Verdict},
+            **{figure: getattr(main, figure).to_json() for figure in FIGURES},
+            "functions": [function.to_json() for function in self.functions.values()],
+            "rows": [evidence.to_json() for evidence in self.rows],
+            "gaps": [gap.to_json() for gap in main.gaps],
+            "routes": [route.to_json() for route in routes_to_sil(main.rows, main.credited)],
+            "detection_time": self.detection.to_json(),
+            "response_times": {probe: times.to_json() for probe, times in sorted(self.responses.items())},
+            "findings": [self.finding_to_json(run) for run in self.findings()],
+            "design": self.design.name,
+            "diagnostics": list(self.design.diagnostics),
+            "firmware_hash": campaign.build.firmware.hash,
+            "seed": campaign.seed,
+            "target": campaign.target.spelling,
+            "finished": self.finished is not None,
+            "unprobed": self.unprobed,
+        }

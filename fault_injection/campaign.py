@@ -1,0 +1,90 @@
+"""What a campaign is: all that decides its results."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import sim
+from fault_injection.targets.choice import TargetChoice
+from safety_analysis.fmeda.worksheet import Row
+from sim.build import Build
+from sim.design import Design
+from sim.firmware_source import FirmwareSource
+
+
+@cache
+def method_hash() -> str:
+    digest = hashlib.sha256()
+    for package in (Path(sim.__file__).parent, Path(__file__).parent):
+        for path in sorted(package.rglob("*.py")):
+            digest.update(path.read_text(encoding="utf-8").encode())
+    return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class Depth:
+    """How much is run."""
+
+    runs: int | None = None
+    """The size of the sample; None lets each row have what its rate calls for."""
+    exhaustive: bool = False
+    """Also every bit of every state word and register, in every phase."""
+
+
+@dataclass(frozen=True)
+class Campaign:
+    build: Build
+    rows: tuple[Row, ...]
+    seed: int = 0
+    depth: Depth = field(default_factory=Depth)
+    target: TargetChoice = field(default_factory=TargetChoice)
+    method: str = field(default_factory=method_hash)
+    """Identifies the simulator, planner and judge."""
+
+    @property
+    def design(self) -> Design:
+        return self.build.design
+
+    def differences(self, other: "Campaign") -> list[str]:
+        """What keeps the results of two campaigns from being mixed."""
+        return [name for name, value in self._identity.items() if other._identity[name] != value]
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(json.dumps(self._identity).encode()).hexdigest()
+
+    @cached_property
+    def _identity(self) -> dict[str, Any]:
+        """Leaves out where the files were, so that a campaign can be resumed from another folder."""
+        return {
+            "firmware": self.build.firmware.hash,
+            "design": self.design.model_dump(mode="json", exclude={"worksheet"}),
+            "worksheet": [row.to_json() for row in self.rows],
+            "seed": self.seed,
+            "depth": asdict(self.depth),
+            "target": asdict(self.target),
+            "version of pessrae": self.method,
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        """With the firmware and the worksheet, so that reports and replays need nothing else."""
+        return {
+            "design": self.design.model_dump(mode="json") | {"worksheet": self.design.worksheet.name},
+            "firmware_hash": self.build.firmware.hash,
+            "firmware": self.build.firmware.files,
+            "rows": [asdict(row) for row in self.rows],
+            "seed": self.seed,
+            "depth": asdict(self.depth),
+            "target": asdict(self.target),
+            "method": self.method,
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        build = Build(Design.model_validate(stored["design"]), FirmwareSource(Path(), stored["firmware"]))
+        rows = (Row(**row | {"safety_functions": tuple(row["safety_functions"])}) for row in stored["rows"])
+        depth, target = Depth(**stored["depth"]), TargetChoice(**stored["target"])
+        return cls(build, tuple(rows), stored["seed"], depth, target, stored["method"])

@@ -1,0 +1,1 @@
+"""Which experiments a campaign runs."""

@@ -1,0 +1,80 @@
+"""A sample of every row: a pilot, and then more runs where the FIT is.
+
+A row that shows no miss in n dangerous runs is credited with about 3/n of its rate as undetected. The sum of
+these is least when n goes with the square root of the rate. How many runs a row gets depends on how many of
+its pilot runs were dangerous, never on how many were detected, so the confidence bound stays valid.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from fault_injection.experiment import Experiment, Verdict
+from fault_injection.planning.space import FaultSpace
+from fault_injection.planning.stage import Stage
+from safety_analysis.fmeda.coverage import CREDIT_CAP, runs_to_earn
+from safety_analysis.fmeda.worksheet import Effect, Row
+from sim.faults import KINDS
+
+_PILOT_RUNS = 6
+_FIT_THAT_EARNS_THE_CAP = 200
+_LOWEST_DANGEROUS_SHARE = 0.6
+_STATE_FACTOR = 4  # a row of bit faults has thousands of sites, and most are harmless
+
+
+def pilot(space: FaultSpace, total: int | None) -> dict[str, int]:
+    """Runs by row. If there are too few for one each, the largest dangerous rows come first."""
+    each = _PILOT_RUNS if total is None else max(1, min(_PILOT_RUNS, total // (3 * len(space.rows) or 1)))
+    by_weight = sorted(
+        space.rows, key=lambda key: (space.rows[key].effect != "dangerous", -space.rows[key].fit)
+    )
+    return dict.fromkeys(by_weight[:total], each)
+
+
+def top_up(
+    space: FaultSpace, done: Mapping[str, int], verdicts: Mapping[str, Counter[Verdict]], total: int | None
+) -> dict[str, int]:
+    """Further runs by row."""
+    wanted = {
+        key: max(0, _wanted(space, key, verdicts[key]) - count)
+        for key, count in done.items()
+        if verdicts[key][Verdict.NOT_INJECTED] < count
+    }
+    return wanted if total is None else _apportioned(wanted, total - sum(done.values()))
+
+
+def _wanted(space: FaultSpace, key: str, verdicts: Counter[Verdict]) -> int:
+    row: Row = space.rows[key]
+    dangerous = verdicts[Verdict.DANGEROUS_DETECTED] + verdicts[Verdict.DANGEROUS_UNDETECTED]
+    if not dangerous and row.effect is not Effect.DANGEROUS:
+        return math.ceil(math.sqrt(row.fit))  # enough to give the analyst's "safe" a fair try
+    if row.effect is Effect.DANGEROUS and not row.dc:
+        return math.ceil(math.sqrt(row.fit))  # no coverage is claimed, so there is little to earn
+    cap_runs = runs_to_earn(CREDIT_CAP)
+    needed = cap_runs * math.sqrt(min(1, row.fit / _FIT_THAT_EARNS_THE_CAP))
+    if any(KINDS[model.kind].in_bits for model in space.design.faults[key]):
+        return math.ceil(_STATE_FACTOR * needed)
+    return math.ceil(
+        needed / max(dangerous / verdicts.total(), _LOWEST_DANGEROUS_SHARE) if dangerous else needed
+    )
+
+
+def _apportioned(wanted: Mapping[str, int], total: int) -> dict[str, int]:
+    """Exactly `total` in the proportions of `wanted`, by largest remainders."""
+    weights = {key: count or 1e-9 for key, count in wanted.items()}
+    exact = {key: total * weight / sum(weights.values()) for key, weight in weights.items()}
+    shares = {key: math.floor(share) for key, share in exact.items()}
+    for key in sorted(exact, key=lambda key: shares[key] - exact[key])[: total - sum(shares.values())]:
+        shares[key] += 1
+    return shares
+
+
+def sample_stage(name: str, space: FaultSpace, counts: Mapping[str, int], done: Mapping[str, int]) -> Stage:
+    def experiments() -> Iterator[Experiment]:
+        for service in space.services:
+            for key, count in counts.items():
+                first = done.get(key, 0)
+                indices = (i for i in range(first, first + count) if space.service_of(key, i) == service)
+                yield from (space.draw(key, index) for index in indices)
+
+    return Stage(name, sum(counts.values()), experiments())

@@ -1,0 +1,94 @@
+"""The main job: run a campaign, or open a stored one, and assess it."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from itertools import count
+from pathlib import Path
+
+from fault_injection.assessment import Assessment
+from fault_injection.campaign import Campaign, Depth
+from fault_injection.execution.local_pool import LocalPool, usable_cores
+from fault_injection.execution.worker import Executor, Worker
+from fault_injection.planning.space import FaultSpace, row_key
+from fault_injection.runner import Progress, run_campaign
+from fault_injection.store import FILE_NAME, Store
+from fault_injection.targets.choice import TargetChoice
+from pessrae.simulation import load_build
+from safety_analysis.fmeda.reader import read_worksheet
+from safety_analysis.fmeda.worksheet import Worksheet, safety_functions_of
+from safety_analysis.inputs.errors import InputError
+from safety_analysis.inputs.table.options import TableOptions
+from safety_analysis.inputs.toml_file import unknown_name
+from sim.design import FUNCTIONS, Design
+
+DEFAULT_FOLDER = Path("pessrae-out")
+
+
+def assess(
+    design: str | Path | Design = "improved",
+    *,
+    out: str | Path | None = None,
+    firmware: str | Path | None = None,
+    without: Iterable[str] = (),
+    depth: Depth | None = None,
+    seed: int = 0,
+    target: str | Path = "sim",
+    plain: bool = False,
+    jobs: int | None = None,
+    overwrite: bool = False,
+    table: TableOptions | None = None,
+    progress: Progress | None = None,
+    warn: Callable[[str], None] | None = None,
+) -> Assessment:
+    """Break every part of a design, store the results in `out`, and give the FMEDA that they measure.
+
+    An unfinished campaign in `out` is resumed. With more than one job, a script must call this from under
+    `if __name__ == "__main__":`. Raises `InputError` for bad input, `UnsoundBaseline` if the controller fails
+    with no fault, and `TargetError` if the fault-free runs cannot be carried out.
+    """
+    build = load_build(design, firmware, without)
+    sheet = read_worksheet(build.design.worksheet, table or TableOptions())
+    for warning in _checked(sheet, build.design):
+        (warn or warnings.warn)(warning)
+    campaign = Campaign(build, sheet.rows, seed, depth or Depth(), TargetChoice(str(target), plain))
+    space = FaultSpace(build, sheet.rows, seed)
+    folder = Path(out) if out else _own_folder(campaign)
+    with closing(_executor(campaign, jobs)) as executor, Store.begin(folder, campaign, overwrite) as store:
+        run_campaign(store, space, executor, progress or (lambda *_: None))
+        return Assessment(store)
+
+
+def open_assessment(folder: str | Path) -> Assessment:
+    """From the stored campaign alone."""
+    with Store.open(folder) as store:
+        return Assessment(store)
+
+
+def _checked(sheet: Worksheet, design: Design) -> list[str]:
+    """Gives the warnings. A misspelt function would take its rows out of every verdict, so it is an error."""
+    for name in safety_functions_of(sheet.rows):
+        if name not in FUNCTIONS:
+            cause = unknown_name("safety function", name, list(FUNCTIONS))
+            raise InputError(cause, sheet.path, "column safety_functions")
+    unmapped = [row_key(row) for row in sheet.rows if row_key(row) not in design.faults]
+    listed = f"no fault in the design for {', '.join(unmapped)}: not injected, and credited 0 %"
+    return [*sheet.warnings, *([listed] if unmapped else [])]
+
+
+def _own_folder(campaign: Campaign) -> Path:
+    """One that holds this campaign unfinished, or else a new one."""
+    name = "".join(letter if letter.isalnum() else "-" for letter in campaign.design.name)[:40]
+    for number in count(1):
+        folder = DEFAULT_FOLDER / f"{name}-{campaign.digest[:8]}{f'-{number}' if number > 1 else ''}"
+        if not (folder / FILE_NAME).exists():
+            break
+        with Store.open(folder) as store:
+            if store.note("finished") is None:
+                break
+    return folder
+
+
+def _executor(campaign: Campaign, jobs: int | None) -> Executor:
+    jobs = jobs or usable_cores()
+    return Worker(campaign) if jobs == 1 or campaign.target.exclusive else LocalPool(campaign, jobs)

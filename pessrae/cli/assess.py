@@ -1,0 +1,90 @@
+"""`pessrae assess`: break every part, and report the FMEDA that was measured."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from pessrae.cli.design_options import DesignOptions, design_options
+from pessrae.cli.output import json_option, warn
+from pessrae.cli.table_options import table_options
+
+if TYPE_CHECKING:
+    from safety_analysis.inputs.table.options import TableOptions
+
+_EXAMPLE = """\b
+Examples:
+  pessrae assess --out results
+  pessrae assess --without relay-feedback --runs 500
+"""
+
+
+@click.command(epilog=_EXAMPLE)
+@design_options
+@click.option(
+    "--runs",
+    type=click.IntRange(1),
+    metavar="TOTAL",
+    help="Sample size. By default, what the rates call for.",
+)
+@click.option("--exhaustive", is_flag=True, help="Also every bit of every word and register, in every phase.")
+@click.option("--seed", type=click.IntRange(0, 2**32), default=0, show_default=True, metavar="N")
+@click.option(
+    "--jobs", type=click.IntRange(1, 256), metavar="N", help="Worker processes. By default, one a core."
+)
+@click.option(
+    "--plain", is_flag=True, help="Replay each experiment whole from power-on. Slow; the same verdicts."
+)
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="For the campaign and its reports. By default, a folder of its own in pessrae-out.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace the campaign in --out instead of resuming it.")
+@table_options
+@json_option
+def command(
+    chosen: DesignOptions,
+    runs: int | None,
+    exhaustive: bool,
+    seed: int,
+    jobs: int | None,
+    plain: bool,
+    out: Path | None,
+    overwrite: bool,
+    table: "TableOptions",
+    as_json: bool,
+) -> int:
+    """Inject faults into every part, and measure the FMEDA.
+
+    Writes report.html, worksheet.csv, worksheet.xlsx, results.json and junit.xml. After an interruption the
+    same command resumes. Exits with 1 unless every safety function meets its SIL target.
+    """
+    from fault_injection.baseline import UnsoundBaseline
+    from fault_injection.campaign import Depth
+    from fault_injection.targets.target import TargetError
+    from pessrae.assessing import assess
+    from pessrae.cli.assessment_output import publish
+    from pessrae.cli.progress import stage_progress
+
+    try:
+        with stage_progress() as progress:
+            assessment = assess(
+                chosen.design,
+                out=out,
+                firmware=chosen.firmware,
+                without=chosen.without,
+                depth=Depth(runs, exhaustive),
+                seed=seed,
+                target=chosen.target,
+                plain=plain,
+                jobs=jobs,
+                overwrite=overwrite,
+                table=table,
+                progress=progress,
+                warn=warn,
+            )
+    except (UnsoundBaseline, TargetError) as error:
+        raise click.ClickException(f"refused: {error}") from None
+    return publish(assessment, assessment.folder, as_json)
