@@ -15,9 +15,8 @@ from tests.hil.emulated.pico import image
 def main(name: str = "improved", speed_mps: str = "0.75") -> None:
     if not (uf2 := image()):
         sys.exit("Set PESSRAE_UF2 to a MicroPython image for the Raspberry Pi Pico.")
-    design = load_design(name)
-    escalator = design.escalator.model_copy(update={"nominal_speed_mps": float(speed_mps)})
-    load = measure(Build(design.model_copy(update={"escalator": escalator})), uf2)
+    design = load_design(name).changed(escalator={"nominal_speed_mps": float(speed_mps)})
+    load = measure(Build(design), uf2)
     cycle_us = design.hardware.cycle_ms * 1000
 
     print(

@@ -18,10 +18,10 @@ PATIENCE_S = 3.0
 _ATTEMPTS = 3  # a Ctrl-C that comes while the board is starting can be lost, or end in a reset
 _CHUNK = 1024
 
-# The watchdog cannot be stopped. It is started even if it was off, so that a board that is abandoned restarts.
+# The watchdog cannot be stopped. It is started even if it was off, so that an abandoned board restarts.
+_STRETCH_WATCHDOG = "import machine\n_feed = machine.WDT(timeout=8000).feed"
 _PREPARE = """
-import machine, os, sys
-_feed = machine.WDT(timeout=8000).feed
+import os, sys
 def _walk(folder):
     _feed()
     for entry in list(os.ilistdir(folder or '.')):
@@ -120,7 +120,8 @@ def _interrupt(port: str, patience_s: float) -> Any:
             transport.serial.write_timeout = patience_s
             with contextlib.redirect_stdout(io.StringIO()):
                 transport.enter_raw_repl(soft_reset=False, timeout_overall=patience_s)
-        except (TransportError, OSError):
+                transport.exec(_STRETCH_WATCHDOG)
+        except (TransportError, OSError, struct.error):
             transport.serial.close()
             cause = "no MicroPython prompt answers; is MicroPython installed on the board?"
         else:

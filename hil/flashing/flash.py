@@ -65,7 +65,7 @@ def _unsuitable(board: Board, image: Image) -> str:
     if platform != image.platform:
         return f"the board is of the {platform} family, and these files are for {image.platform}"
     if version != image.bytecode_version:
-        return f"its MicroPython loads bytecode of version {version}, and mpy-cross makes {image.bytecode_version}"
+        return f"its MicroPython loads bytecode of version {version}, not {image.bytecode_version}; update it"
     return ""
 
 

@@ -141,7 +141,7 @@ def _flash(images: "dict[str, Image]", erase: bool, as_json: bool) -> int:
     if as_json:
         print_json({"boards": results})
     else:
-        click.echo("The relays stay open until you press and release the reset button.")
+        click.echo("A board that was new or running is now locked: press and release the reset button.")
     return 0
 
 

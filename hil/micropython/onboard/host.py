@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+_MOST_POSTED = 64
+
 
 class Host:
     def __init__(self) -> None:
@@ -19,7 +21,10 @@ class Host:
 
     def post(self, *call: "Any") -> None:
         """A call that has no result. It travels with the next one that has."""
-        self._posted.append(call)
+        if len(self._posted) < _MOST_POSTED:
+            self._posted.append(call)
+        else:
+            self.call(*call)
 
     def call(self, *call: "Any") -> "Any":
         """Until the result comes, the simulator may give orders, such as to run an interrupt handler."""

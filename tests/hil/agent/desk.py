@@ -13,10 +13,10 @@ SECOND = 1_000_000
 
 
 class Desk:
-    def __init__(self, build, actions=()):
+    def __init__(self, build, actions=(), files=files_with_agent):
         self.usb = Usb()
         self.text = bytearray()
-        self._interpreter = MicroPython(files_with_agent, usb=[self.usb])
+        self._interpreter = MicroPython(files, usb=[self.usb])
         script = Script(tuple(Action(*action) for action in actions), 60 * SECOND)
         self.world = build.world(Trial(script), self._interpreter)
         self.caller = Caller(self, on_text=self.text.extend)

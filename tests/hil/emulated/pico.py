@@ -122,9 +122,7 @@ def _read_back(pin, state, _before):
 
 
 def _mount():
-    return LittleFS(
-        block_size=_BLOCK_SIZE, block_count=_BLOCKS, prog_size=256, disk_version=0x20000, mount=False
-    )
+    return LittleFS(block_size=_BLOCK_SIZE, block_count=_BLOCKS, prog_size=256, mount=False)
 
 
 def _file_system(files):

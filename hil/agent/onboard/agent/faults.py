@@ -46,11 +46,12 @@ class Faults:
         self.hung = False
         self._late_us = 0
         self._holds = Holds()
+        self._enforce_holds = self._holds.enforce  # binding a method allocates
         self._kept: Writes = []
         self._undoing: Writes = []
 
     def enforce(self) -> None:
-        self._holds.enforce()
+        _undisturbed(self._enforce_holds)
         _write(self._kept)
 
     def before_cycle(self) -> None:
@@ -72,15 +73,11 @@ class Faults:
         self.hung = False
 
     def flip(self, word: Place, bit: int) -> None:
-        interrupts = machine.disable_irq()  # the word may be the encoder's
-        try:
-            word.set(altered(word.get(), -1, word.mask(bit)))
-        finally:
-            machine.enable_irq(interrupts)
-        self._holds.enforce()
+        _undisturbed(lambda: word.set(altered(word.get(), -1, word.mask(bit))))
+        self.enforce()
 
     def hold(self, word: Place, bit: int, level: int) -> None:
-        self._holds.add(word, bit, level)
+        _undisturbed(lambda: self._holds.add(word, bit, level))
 
     def write(self, now: "Writes", each_cycle: "Writes", on_release: "Writes") -> None:
         self._kept += each_cycle
@@ -95,6 +92,15 @@ class Faults:
 
     def crash(self) -> None:
         raise RuntimeError("injected")
+
+
+def _undisturbed(change: "Callable[[], None]") -> None:
+    """The word may be the encoder's, and a count that came between reading and writing it would be lost."""
+    interrupts = machine.disable_irq()
+    try:
+        change()
+    finally:
+        machine.enable_irq(interrupts)
 
 
 def _write(writes: "Writes") -> None:

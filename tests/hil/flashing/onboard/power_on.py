@@ -1,0 +1,66 @@
+"""MicroPython: makes the unix port a board whose inputs rest, runs main.py, and leaves it at the prompt."""
+
+import os
+import sys
+
+LOG, HIGH_PINS = sys.argv[1], sys.argv[2:]  # the host will bind the name `sys` anew
+
+
+def note(text):
+    with open(LOG, "a") as log:
+        log.write(text + "\n")
+
+
+class Pin:
+    IN, OUT, PULL_DOWN, IRQ_FALLING, IRQ_RISING = 0, 1, 2, 4, 8
+
+    def __init__(self, id, mode=-1, pull=-1, value=None):
+        self.id = id
+        self.level = int(str(id) in HIGH_PINS) if value is None else value
+
+    def value(self, level=None):
+        if level not in (None, self.level):
+            self.level = level
+            note(f"pin {self.id} {level}")
+        return self.level
+
+    def irq(self, *_arguments, **_named):
+        pass
+
+
+class Uart:
+    any = int
+    write = len
+
+    def __init__(self, *_arguments, **_named):
+        pass
+
+
+class Watchdog:
+    feed = int
+
+    def __init__(self, timeout):
+        note(f"watchdog {timeout}")
+
+
+class Machine:
+    Pin, UART, WDT, WDT_RESET = Pin, Uart, Watchdog, 3
+    disable_irq = enable_irq = reset_cause = int
+    reset = sys.exit
+
+
+class System:
+    platform = os.getenv("BOARD_PLATFORM")
+    implementation, modules, stdin, stdout = sys.implementation, sys.modules, sys.stdin, sys.stdout
+
+
+sys.modules.update(machine=Machine, sys=System)
+sys.path[:] = [""]
+note("power on")
+try:
+    if "main.py" in os.listdir():
+        with open("main.py") as main:
+            exec(main.read(), {"__name__": "__main__"})
+except BaseException as error:
+    sys.print_exception(error)
+note("prompt")

@@ -1,0 +1,137 @@
+"""MicroPython: runs main.py with the heap locked, on hardware that replays a recording without allocating."""
+
+import builtins
+import gc
+import io
+import json
+import sys
+
+import micropython
+
+assert sys.maxsize < 1 << 32
+gc.disable()  # in WebAssembly the collector cannot see all roots, and frees what is in use
+
+WAKE = 255
+MASK = 0x3FFFFFFF
+HALF = 0x20000000
+real_open = open
+
+
+class Finished(BaseException):
+    pass
+
+
+class Pin:
+    IN, OUT, PULL_UP, PULL_DOWN, IRQ_FALLING, IRQ_RISING = 0, 1, 1, 2, 4, 8
+
+    def __init__(self, id, mode=-1, pull=-1, value=None):
+        self.signal = board.wiring[id]
+
+    def value(self, level=None):
+        return board.levels >> self.signal & 1
+
+    def irq(self, handler, trigger, hard):
+        board.handlers[self.signal] = handler
+
+
+class Poll:
+    def register(self, stream, events):
+        self.ready = ((stream, events),) if events == board.POLLOUT else ()
+
+    def ipoll(self, timeout_ms):
+        return self.ready
+
+
+class Hardware:
+    """Stands for `machine`, `time`, `select`, `sys` and `gc`, and for UART, watchdog and console."""
+
+    PWRON_RESET, WDT_RESET, POLLIN, POLLOUT = 1, 3, 1, 4
+    Pin, poll, modules = Pin, Poll, sys.modules
+
+    def __init__(self, plan, steps):
+        self.wiring = dict(plan["wiring"])
+        self.flash, self.steps = plan["flash"], steps
+        self.step, self.received = bytearray(9), bytearray(255)
+        self.UART = self.WDT = lambda *_arguments, **_named: self
+        self.stdin = self.stdout = self.buffer = self
+        self.disable_irq = self.enable_irq = self.feed = self.collect = int
+        self.write = len
+        self.handlers, self.main = {}, {"__name__": "__main__"}
+        self.causes = [0] * plan["cycles"]
+        self.finished = Finished()
+        self.cycles, self.reached_end = 0, False
+        self.take_step()
+
+    def take_step(self):
+        step = self.step
+        if not self.steps.readinto(step):
+            self.reached_end = True
+            raise self.finished
+        self.ticks = step[1] << 24 | step[2] << 16 | step[3] << 8 | step[4]
+        self.levels = step[5] << 16 | step[6] << 8 | step[7]
+        self.steps.readinto(self.received, step[8])
+        return step[0]
+
+    def sleep_us(self, duration_us):
+        self.causes[self.cycles] = self.main["controller"].lock.active
+        if not self.cycles:
+            exempt(type(self.main["controller"]), "_store")
+            micropython.heap_lock()
+        self.cycles += 1
+        while (source := self.take_step()) != WAKE:
+            self.handlers[source](None)
+
+    sleep_ms = sleep_us
+
+    def ticks_us(self):
+        return self.ticks
+
+    ticks_ms = ticks_us
+
+    def ticks_add(self, ticks, delta):
+        return (ticks - HALF + delta & MASK) ^ HALF
+
+    def ticks_diff(self, end, start):
+        return (end - start & MASK ^ HALF) - HALF
+
+    def reset_cause(self):
+        return self.PWRON_RESET
+
+    def any(self):
+        return self.step[8]
+
+    def readinto(self, buffer, count):
+        for index in range(count):
+            buffer[index] = self.received[index]
+
+    def open(self, name, mode):
+        return io.BytesIO(b"" if "w" in mode else self.flash[name].encode())
+
+
+def exempt(kind, name):
+    method = getattr(kind, name)
+
+    def unlocked(owner):
+        micropython.heap_unlock()
+        method(owner)
+        micropython.heap_lock()
+
+    setattr(kind, name, unlocked)
+
+
+def replay(folder, recording):
+    global board
+    with real_open(recording + ".json") as plan, real_open(folder + "/main.py") as main:
+        board, source = Hardware(json.loads(plan.read()), real_open(recording, "rb")), main.read()
+    sys.path[:] = [folder]
+    sys.modules.clear()
+    sys.modules.update(machine=board, time=board, select=board, sys=board, gc=board)
+    builtins.open = board.open
+    ending = None
+    try:
+        exec(source, board.main)
+    except BaseException as error:  # at the end of the recording too, from the firmware's halt
+        ending = error
+    micropython.heap_unlock()
+    board.steps.close()
+    print(json.dumps({"ending": "" if board.reached_end else type(ending).__name__, "causes": board.causes}))
