@@ -2,11 +2,87 @@
 
 from pathlib import Path
 
-from fault_injection.assessment import Assessment
-from pessrae.cli.output import EXIT_CHECK_FAILED, print_json
+import click
+
+from fault_injection.assessment import FIGURES, Assessment
+from fault_injection.experiment import Verdict
+from pessrae.cli.output import EXIT_CHECK_FAILED, print_json, warn
+from pessrae.cli.terminal import print_table
+from pessrae.report import wording
+from pessrae.report.files import results_of, write_files
+from pessrae.report.wording import fit, percent
+from safety_analysis.fault_tree.wording import counted
+from safety_analysis.fmeda.sil import sil_name
+
+_GAPS_SHOWN = 3
 
 
 def publish(assessment: Assessment, folder: Path, as_json: bool) -> int:
     """Gives the exit status."""
-    print_json(assessment.to_json() | {"out": str(folder)})
+    paths = write_files(assessment, folder)
+    for name, path in paths.items():
+        if path.name != name:
+            warn(f"{folder / name} is an input or was edited, so it is kept; the result is in {path.name}")
+    if assessment.finished is None:
+        warn("the campaign is unfinished; the command that began it resumes it")
+    if as_json:
+        print_json(results_of(assessment) | {"out": str(folder)})
+    else:
+        _print_summary(assessment)
+        click.echo(f"\nReport: {paths.pop('report.html')}")
+        click.echo(f"Beside it: {', '.join(path.name for path in paths.values())}")
     return 0 if assessment.target_met else EXIT_CHECK_FAILED
+
+
+def _print_summary(assessment: Assessment) -> None:
+    click.echo(f"{assessment.design.name}: {wording.headline(assessment)}")
+    click.echo(
+        f"{counted(assessment.runs, 'run')} on {assessment.campaign.target.spelling}: "
+        f"{counted(assessment.hazards, 'hazard')} among {assessment.verdicts[Verdict.DANGEROUS_UNDETECTED]} "
+        f"dangerous undetected, {counted(assessment.errors, 'error')}\n"
+    )
+    _print_figures(assessment)
+    click.echo()
+    _print_functions(assessment)
+    if gaps := assessment.main.gaps[:_GAPS_SHOWN]:
+        named = (f"{gap.row.ref} {gap.row.mode} ({fit(gap.pfh_fit)} FIT)" for gap in gaps)
+        click.echo(f"\nLargest gaps of {assessment.main.name}: {', '.join(named)}")
+    disputed = sum(bool(row.disagreements) for row in assessment.rows)
+    untested = sum(not row.judged_runs for row in assessment.rows)
+    click.echo(
+        f"Of {counted(len(assessment.rows), 'row')}, {disputed} disputed by the runs, {untested} not injected"
+    )
+    if first := max(assessment.findings(), key=lambda run: run.result.hazard, default=None):
+        click.echo(f"First {wording.finding_kind(first)} run: {assessment.replay_command(first)}")
+    click.echo("The SIL is a hardware figure for the modelled faults. Nothing is certified.")
+
+
+def _print_figures(assessment: Assessment) -> None:
+    main = assessment.main
+    columns = [getattr(main, figure) for figure in FIGURES]
+    print_table(
+        [main.name, *FIGURES],
+        [
+            ["DC of a channel", *(percent(totals.channel.rates.dc) for totals in columns)],
+            ["SFF of a channel", *(percent(totals.channel.rates.sff) for totals in columns)],
+            ["λDU of a channel (FIT)", *(fit(totals.channel.rates.lambda_du_fit) for totals in columns)],
+            ["PFH (FIT)", *(fit(totals.pfh_fit) for totals in columns)],
+        ],
+    )
+
+
+def _print_functions(assessment: Assessment) -> None:
+    print_table(
+        ["Function", "SFF", "PFH (FIT)", "Reaches", "Target", ""],
+        (
+            [
+                function.name,
+                percent(function.credited.channel.rates.sff),
+                fit(function.credited.pfh_fit),
+                sil_name(function.sil),
+                sil_name(function.target_sil),
+                wording.status(assessment, function),
+            ]
+            for function in assessment.functions.values()
+        ),
+    )

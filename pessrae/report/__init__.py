@@ -1,0 +1,1 @@
+"""The files that an assessment is handed over as. `files.write_files` writes them all."""
