@@ -30,7 +30,7 @@ class Runner:
         }
 
     def run(self, board: "dict[str, Any]") -> None:
-        with open("main.py") as file:
+        with open("main.py") as file:  # noqa: PTH123  # MicroPython has no pathlib
             source = file.read()
         console = hardware.Console()
         sys.path[:] = [""]

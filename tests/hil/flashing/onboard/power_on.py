@@ -1,5 +1,7 @@
 """MicroPython: makes the unix port a board whose inputs rest, runs main.py, and leaves it at the prompt."""
 
+# ruff: noqa: PTH  # MicroPython has no pathlib
+
 import os
 import sys
 
