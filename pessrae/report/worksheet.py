@@ -18,7 +18,7 @@ def _evidence_columns(assessment: Assessment) -> Columns:
     rows = assessment.rows
     return {
         "claimed_effect": [row.claimed.effect.value for row in rows],
-        "claimed_dc_percent": [_percent(row.claimed.dc) for row in rows],
+        "claimed_dc_by_analyst_percent": [_percent(row.claimed.dc) for row in rows],
         "measured_dc_percent": [_percent(row.measured_dc) for row in rows],
         "credited_dc_percent": [_percent(row.credited_dc) for row in rows],
         **{f"runs_{verdict.value}": [row.verdicts[verdict] for row in rows] for verdict in Verdict},
