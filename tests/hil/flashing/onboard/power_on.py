@@ -1,6 +1,6 @@
 """MicroPython: makes the unix port a board whose inputs rest, runs main.py, and leaves it at the prompt."""
 
-# ruff: noqa: PTH  # MicroPython has no pathlib
+# ruff: noqa: PTH123, PTH208  # MicroPython has no pathlib
 
 import os
 import sys
