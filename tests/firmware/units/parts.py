@@ -31,14 +31,14 @@ def _program(_firmware_hash):
     return program
 
 
-def load(name, **changes):
+def load(name, board=object, controller=None, **changes):
     """A fresh copy of `module.Name`, or of a module, with the settings of the improved design."""
     base = {"FITTED": DESIGN.functions + DESIGN.diagnostics, "CHANNEL": 0, "BUILD_ID": 0x1234}
     base |= {"CHECKSUM": 0, "total": lambda: 0}
     config = SimpleNamespace(**(base | vars(CONFIG) | changes))
-    importer = Importer(
-        _program(firmware().hash), provided={"config": config, "board": SimpleNamespace(Board=object)}
-    )
+    provided = {"config": config, "board": SimpleNamespace(Board=board)}
+    provided |= {"controller": SimpleNamespace(Controller=controller)} if controller else {}
+    importer = Importer(_program(firmware().hash), provided=provided)
     module, _, last = name.rpartition(".")
     return getattr(importer.load(module), last) if last[0].isupper() else importer.load(name)
 

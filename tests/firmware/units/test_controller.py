@@ -142,6 +142,15 @@ def test_halting_drops_both_relays_and_adds_its_cause_to_the_record():
     assert (running.board.coils, running.board.log) == ([0, 0], ["overspeed reversal peer-locked halted"])
 
 
+def test_main_cycles_and_sleeps_until_something_ends_it_and_then_halts():
+    calls = Mock()
+    calls.cycle.side_effect = [None, KeyboardInterrupt]
+    calls.sleep.side_effect = [None]
+    with pytest.raises(KeyboardInterrupt):
+        load("main", board=lambda: calls, controller=lambda _board: calls)
+    assert [call[0] for call in calls.method_calls] == ["cycle", "sleep", "cycle", "halt"]
+
+
 def test_the_peer_is_awaited_and_told_in_every_cycle():
     running = Running("cross-monitoring")
     assert running.cycles(20) == [0, 0]

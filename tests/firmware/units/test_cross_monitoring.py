@@ -50,6 +50,12 @@ def test_silence_is_counted_from_the_last_sound_frame():
         assert link.hear() == ""
 
 
+def test_the_count_of_silence_never_outgrows_a_small_integer():
+    link = Link(joined=False)
+    link.check()
+    assert link.check.rule.silent_cycles == SILENCE
+
+
 def test_a_corrupt_count_is_silence():
     link = Link()
     link.check.rule.silent_cycles = -2
@@ -95,7 +101,7 @@ def test_a_babbling_peer_costs_two_frames_of_work_in_a_cycle():
     ],
 )
 def test_it_stops_as_the_peer_does(flags, causes):
-    assert Link().hear(flags) == causes
+    assert {Link().hear(flags | command) for command in (0, 1, 3)} == {causes}
 
 
 @pytest.mark.parametrize("channel", [0, 1])

@@ -156,7 +156,7 @@ def test_handrail_tolerance_to_a_hundredth_of_a_count(gap, trips_at):
 
 @pytest.mark.parametrize("travel", [90, 112])
 def test_handrail_time_starts_again_when_it_catches_up_or_errs_the_other_way(travel):
-    assert Rail().trips_at([travel] * 5 + [100] + [travel] * 20) == 14
+    assert Rail().trips_at([travel] * 7 + [100] + [travel] * 20) == 16
     assert Rail().trips_at([travel] * 5 + [60 if travel > 100 else 140] * 20) == 13
 
 
@@ -179,3 +179,16 @@ def test_handrail_that_stands_trips_and_a_stop_forgets_everything():
     assert rail.check.first_cause(driven=1, moved=0) == (8, "handrail")
     assert rail.check.quiet(driven=0)
     assert rail.trips_at([91, 111] * 20) is None
+
+
+def test_handrail_is_judged_only_at_its_pulses():
+    rail = Rail()
+    for _ in range(10):
+        assert rail.check.quiet(3, driven=1, moved=25)
+        assert rail.trips_at([25]) is None
+
+
+def test_handrail_exactly_at_its_tolerance_works_off_no_earlier_error():
+    rail = Rail(gap=11_000)
+    rail.check.rule.lead = 1
+    assert rail.trips_at([100] * 30) == 8

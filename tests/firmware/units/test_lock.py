@@ -67,6 +67,12 @@ def test_a_reset_is_a_press_of_60_ms_to_3_s_and_acts_on_release(held, works):
     assert resets(locked(), "0" + "1" * held + "00") == [held + 1] * works
 
 
+def test_the_count_of_a_held_button_never_outgrows_a_small_integer():
+    lock = locked()
+    resets(lock, "0" + "1" * 200)
+    assert lock.pressed_cycles == -1
+
+
 def test_a_reset_clears_the_lock_from_the_next_cycle():
     lock = locked()
     assert resets(lock, "01110")

@@ -94,6 +94,19 @@ def test_band_is_taken_to_keep_its_speed_while_edges_are_lost_for_up_to_half_a_s
     assert moving.cycle(7 * sign) == pytest.approx(1200 * sign, abs=1)
 
 
+def test_band_bridges_at_most_16_bits_of_time_so_that_products_stay_small_integers():
+    moving = Moving()
+    moving.band.speed = CONFIG.COUNT_WEIGHT  # one count in each unit of time
+    moving.band.lose_edges()
+    moving.cycle(0, lasting_us=10**7)
+    assert moving.band.moved == 0xFFFF
+
+
+def test_band_never_divides_by_zero_when_the_timer_stops():
+    moving = Moving()
+    assert [moving.cycle(0, lasting_us=0) for _ in range(20)] == [0] * 20
+
+
 @either_way
 def test_band_stands_still_once_it_has_kept_within_a_few_counts_for_a_while(sign):
     moving = Moving()
