@@ -17,13 +17,20 @@ if TYPE_CHECKING:
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _EXAMPLE = """\b
-Example:
+Examples:
   pessrae risk ship --allocate 4 --by module --plot risk.png
+  pessrae risk escalator --campaign results
 """
 
 
 @click.command(context_settings={"show_default": True}, epilog=_EXAMPLE)
 @click.argument("source", metavar="MODEL")
+@click.option(
+    "--campaign",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="For escalator: your campaign, or its saved summary.  [default: the bundled one]",
+)
 @click.option("--case", help="Use the spares of one of the model's cases (ship: components, modules).")
 @click.option("--hours", type=float, help="Length of the service life, in place of the model's.")
 @click.option("--replications", type=click.IntRange(2, 10**6), default=100, help="Service lives to simulate.")
@@ -39,6 +46,7 @@ Example:
 @json_option
 def command(
     source: str,
+    campaign: Path | None,
     case: str | None,
     hours: float | None,
     replications: int,
@@ -55,13 +63,14 @@ def command(
 
     MODEL is a TOML file, or the name of a bundled model: ship or escalator.
     """
+    from pessrae.risk_study import load_risk_model
     from safety_analysis.risk import allocation, results
     from safety_analysis.risk.study import Settings
 
     if by and not allocate:
         raise click.UsageError("--by needs --allocate")
     _check_outputs(plot, save_model)
-    model = _adjusted(_load(source), case, hours)
+    model = _adjusted(load_risk_model(source, campaign=campaign), case, hours)
     models = {f"case {case}" if case else "as given": model}
     steps: list[allocation.Step] = []
     if allocate:
@@ -91,23 +100,6 @@ def command(
         from pessrae.cli.risk_tables import print_studies
 
         print_studies(studies, steps)
-
-
-def _load(source: str) -> "RiskModel":
-    from safety_analysis.risk.loading import load_model, ship_model
-
-    if source == "ship":
-        return ship_model()
-    if source == "escalator":
-        return _escalator()
-    if not Path(source).exists():
-        raise InputError("is neither a file nor a bundled model (ship, escalator)", source)
-    return load_model(Path(source))
-
-
-def _escalator() -> "RiskModel":
-    """Where a campaign's rates go into `safety_analysis.risk.escalator.escalator_model`."""
-    raise InputError("the escalator model takes its rates from a campaign, and none is available")
 
 
 def _adjusted(model: "RiskModel", case: str | None, hours: float | None) -> "RiskModel":

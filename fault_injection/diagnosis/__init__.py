@@ -1,0 +1,1 @@
+"""From the causes that the channels show to the parts that may have failed."""

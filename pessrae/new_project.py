@@ -1,0 +1,73 @@
+"""The files that a user's own design starts from."""
+
+import json
+import os
+import re
+from importlib.metadata import distribution
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from safety_analysis.inputs.errors import InputError
+from sim.design import BUNDLED
+
+TEMPLATES = Path(__file__).parent / "templates" / "project"
+WORKFLOW = ".github/workflows/pessrae.yml"
+
+_DESIGN_HEADING = "# Your design. It began as the bundled design `improved`.\n"
+
+
+def project_files(source: str, small: bool = False) -> dict[str, str]:
+    """Text by relative path. `source` is what the CI job gives to pip."""
+    if not re.search(r"[/\\]|\.whl$", source):
+        cause = "must be a URL or a path; pip would look a bare name up on PyPI, where pessrae is not"
+        raise InputError(cause, place="--source")
+    return {
+        "design.toml": _text(TEMPLATES / "small.toml") if small else _whole_design(),
+        "design.csv": _text(TEMPLATES / "small.csv" if small else BUNDLED / "improved.csv"),
+        "bench.toml": _text(TEMPLATES / "bench.toml"),
+        "pytest.ini": _text(TEMPLATES / "pytest.ini"),
+        "tests/test_design.py": _text(TEMPLATES / "test_design.py.in"),
+        WORKFLOW: _text(TEMPLATES / "workflow.yml").replace(
+            "SOURCE_AS_A_STRING", json.dumps(source, ensure_ascii=False)
+        ),
+    }
+
+
+def write_project(folder: Path, files: dict[str, str]) -> None:
+    """Writes nothing if anything is in the way."""
+    if taken := [name for name in files if os.path.lexists(folder / name)]:
+        raise InputError(f"already has {', '.join(taken)}; nothing was written", folder)
+    for name in files:
+        for parent in (folder / name).parents:
+            if os.path.lexists(parent) and not parent.is_dir():
+                raise InputError("is not a folder; nothing was written", parent)
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with (folder / name).open("x", encoding="utf-8") as file:
+            file.write(text)
+
+
+def installed_source() -> str:
+    """What pip needs to install this same copy, from the installer's record (PEP 610)."""
+    installed = distribution("pessrae")
+    record = json.loads(installed.read_text("direct_url.json") or "{}")
+    if "url" not in record:
+        return f"./pessrae-{installed.version}-py3-none-any.whl"
+    url: str = record["url"]
+    if vcs := record.get("vcs_info"):
+        url = f"{vcs['vcs']}+{url}@{vcs['commit_id']}"
+    return f"{url}#subdirectory={record['subdirectory']}" if "subdirectory" in record else url
+
+
+def is_remote(source: str) -> bool:
+    return urlsplit(source).hostname not in (None, "localhost")
+
+
+def _whole_design() -> str:
+    """Made from the bundled design, so that the two cannot drift apart."""
+    body = re.sub(r"\A(#.*\n)+", "", _text(BUNDLED / "improved.toml"))
+    return _DESIGN_HEADING + body.replace('"improved.csv"', '"design.csv"')
+
+
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
