@@ -1,0 +1,40 @@
+"""A bench as a target."""
+
+from pathlib import Path
+
+from fault_injection.targets.target import CannotInject, Target, TargetError
+from hil.bench.bench import Bench
+from hil.bench.errors import BenchError, NoMeans
+from sim.build import Build
+from sim.observation import Observation
+from sim.trial import Trial
+
+
+class BenchTarget:
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        self.name = f"bench {bench.settings.name}"
+
+    def run(self, trial: Trial) -> Observation:
+        try:
+            return self._bench.run(trial)
+        except NoMeans as reason:
+            raise CannotInject(str(reason)) from None
+        except BenchError as error:
+            raise TargetError(str(error)) from None
+
+    def close(self) -> None:
+        self._bench.close()
+
+
+def open_bench(path: str | Path, build: Build) -> Target:
+    """Raises `InputError` for a bad file, and `TargetError` if the bench is not as the file says."""
+    bench = Bench(Path(path), build)
+    try:
+        bench.connect()
+    except BaseException as error:
+        bench.close()
+        if isinstance(error, BenchError):
+            raise TargetError(str(error)) from None
+        raise
+    return BenchTarget(bench)

@@ -1,0 +1,69 @@
+"""The TOML file that describes one bench."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, StringConstraints, model_validator
+
+from hil.scope.settings import ScopeSettings
+from safety_analysis.inputs.toml_file import Section, read_toml, validate
+
+FORMAT = 1
+
+Address = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+
+
+class Consent(Section):
+    bridge_contacts: StrictBool = False
+    """The bench may make faults that can keep a safety contact closed."""
+    move_machinery: StrictBool = False
+    """On a testbed, it may give run commands and press reset."""
+
+
+class Board(Section):
+    board: Address
+    """A USB serial number, or a port."""
+
+
+class Timing(Section):
+    boot_s: float = Field(default=1.0, ge=0, le=30)
+    """From power to a controller's first cycle. Too long costs only time."""
+    off_s: float = Field(default=0.5, ge=0.02, le=30)
+    """A power cut that is sure to reset a controller."""
+    usb_s: float = Field(default=5, gt=0, le=120)
+    """For a board's port to appear."""
+    reply_s: float = Field(default=2, gt=0, le=120)
+    silence_s: float = Field(default=1, ge=0.5, le=10)
+    """The stimulus board lets go of everything when it has not heard the host for this long."""
+    follow_s: float = Field(default=0.05, gt=0, le=0.1)
+    """How far the played escalator may lead or lag the contacts."""
+
+
+class BenchFile(Section):
+    format: int = FORMAT
+    name: str = Field(min_length=1)
+    mode: Literal["desk", "testbed"]
+    """It has no default: `desk` is the statement that no machinery is connected."""
+    build: Literal["test", "production"] = "test"
+    """What the controllers hold. The production build has no agent to say which firmware it is."""
+    logs: Path = Path("logs")
+    reference_mm_per_count: float | None = Field(default=None, ge=0.1, le=20)
+    """Of the encoder from which a testbed's demands are found. By default it is like the design's."""
+    consent: Consent = Consent()
+    stimulus: Board
+    channels: tuple[Board, ...] = Field(min_length=1, max_length=2)
+    timing: Timing = Timing()
+    scope: ScopeSettings | None = None
+
+    @model_validator(mode="after")
+    def _boards_differ(self) -> Self:
+        addresses = [each.board for each in (self.stimulus, *self.channels)]
+        for address in addresses:
+            if addresses.count(address) > 1:
+                raise ValueError(f"{address} is given for two boards")
+        return self
+
+
+def load_bench_file(path: Path) -> BenchFile:
+    settings = validate(BenchFile, {"name": path.stem} | read_toml(path, FORMAT), path)
+    return settings.model_copy(update={"logs": path.parent / settings.logs})

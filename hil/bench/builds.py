@@ -1,0 +1,46 @@
+"""What goes on a bench's boards. Its test build also holds the bare channel's configuration."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from hil.agent.builds import files_with_agent, fingerprint
+from hil.flashing.image import MANIFEST, Image, controller_image
+from hil.stimulus.files import fingerprint as stimulus_fingerprint
+from hil.stimulus.files import stimulus_files
+from hil.stimulus.wiring import AGENT_PINS
+from safety_analysis.inputs.errors import InputError
+from sim.build import Build
+from sim.firmware_source import GENERATED
+
+_ORDERS = Path(__file__).resolve().parent / "onboard" / "orders.py"
+_ORDERS_FILE = "orders"
+
+
+def bench_files(build: Build, channel: int) -> dict[str, str]:
+    """The safety code is the production build's text, as in any test build."""
+    pins = AGENT_PINS[build.design.board]
+    for pin in build.wiring.keys() & set(pins):
+        pin_map = build.firmware.folder / f"board_{build.design.board}.py"
+        raise InputError(f"a bench needs pin {pin} for the test build's agent", pin_map)
+    fingerprints = fingerprint(build, channel), fingerprint(build.bare, 0)
+    start = f'__import__("agent.orders").orders.install(globals(), {fingerprints!r}, {pins!r})\n'
+    return files_with_agent(build, channel) | {
+        "main.py": start + build.firmware.files["main.py"],
+        "agent/orders.py": _ORDERS.read_text("utf-8"),
+        "config_bare.py": build.bare.files(0)[GENERATED],
+    }
+
+
+def bench_image(build: Build, channel: int) -> Image:
+    """An empty orders file is part of it, so that any later flash replaces or removes the last orders."""
+    plain = controller_image(build, channel, with_agent=True)
+    image = Image.compile(bench_files(build, channel), plain.identity, plain.kept, plain.platform)
+    image = replace(image, files=image.files | {_ORDERS_FILE: b""})
+    manifest = json.loads(image.files[MANIFEST])
+    manifest["files"][_ORDERS_FILE] = image.hash_of(_ORDERS_FILE).hex()
+    return replace(image, files=image.files | {MANIFEST: json.dumps(manifest).encode()})
+
+
+def stimulus_image() -> Image:
+    return Image.compile(stimulus_files(), {"role": "stimulus", "fingerprint": stimulus_fingerprint()})

@@ -1,0 +1,202 @@
+"""`pessrae bench check`: is the bench as its file says? Each finding names what is wrong."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Literal, NamedTuple
+
+from hil.bench import wiring_check
+from hil.bench.bench import Bench
+from hil.bench.controller import Controller
+from hil.bench.errors import BenchError, NoMeans
+from hil.bench.wiring_check import WiringCheck
+from hil.flashing.board import BoardError
+from hil.flashing.flash import verify
+from hil.flashing.image import controller_image
+from hil.flashing.ports import find_port
+from hil.stimulus.levels import level_at
+from hil.stimulus.program import Program
+from hil.stimulus.wiring import MARKER, wire
+from sim.build import Build
+from sim.faults import Fault
+from sim.signals import RELAYS
+from sim.standard import MILLISECOND, SECOND
+from sim.timeline import READY_US
+from sim.trial import Script, Trial
+
+_SCOPE_AGREES_US = 2 * MILLISECOND
+_OPENING_US = 20 * MILLISECOND
+
+
+class Finding(NamedTuple):
+    subject: str
+    status: Literal["ok", "failed", "skipped"]
+    details: list[str]
+
+
+Test = Callable[[], list[str]]
+"""Gives the problems that it found."""
+
+
+class BenchCheck:
+    def __init__(self, bench: Bench, build: Build) -> None:
+        self._bench = bench
+        self._build = build
+        self._rig = bench.rig
+        self._wiring = WiringCheck(bench.rig, build.design)
+
+    def findings(self) -> Iterator[Finding]:
+        """A stage runs only if those before it passed, since its failures would only mislead."""
+        blocked = ""
+        for stage in (self._instruments(), self._wires(), self._behaviour()):
+            failed = False
+            for subject, test in stage:
+                finding = Finding(subject, "skipped", [blocked]) if blocked else _tried(subject, test)
+                failed |= finding.status == "failed"
+                yield finding
+            blocked = blocked or ("put right what failed first" if failed else "")
+
+    def _instruments(self) -> Iterator[tuple[str, Test]]:
+        yield "stimulus board", self._stimulus_board
+        for controller in self._rig.used:
+            yield f"{controller.link.name} firmware", partial(self._firmware, controller)
+        if self._rig.scope:
+            yield "scope", self._scope
+
+    def _wires(self) -> Iterator[tuple[str, Test]]:
+        if self._bench.settings.mode == "testbed":
+            yield "wiring", _untouched
+            return
+        wiring, channels = self._wiring, len(self._rig.controllers)
+        for controller in self._rig.used:
+            name, channel = controller.link.name, controller.channel
+            yield (
+                f"{name} inputs",
+                partial(self._with_agent, wiring.problems, list(wiring_check.input_steps(channel))),
+            )
+            yield (
+                f"{name} relays",
+                partial(wiring.problems, list(wiring_check.relay_steps(channel, channels))),
+            )
+            yield f"{name} strike", partial(self._with_agent, wiring.strike_problems, controller)
+        yield "series contacts", partial(wiring.problems, list(wiring_check.series_steps(channels)))
+        for controller in self._rig.controllers:
+            yield f"{controller.link.name} power", partial(wiring.power_problems, controller)
+
+    def _behaviour(self) -> Iterator[tuple[str, Test]]:
+        if self._bench.settings.mode == "testbed":
+            yield "line closes", self._line_is_closed
+            return
+        yield "line closes", partial(self._stands, None)
+        if "cross-monitoring" in self._build.design.diagnostics:
+            for controller in self._rig.used:
+                yield f"{controller.link.name} link", partial(self._link, controller.channel)
+        if self._rig.scope:
+            yield "scope probes", self._probes
+
+    def _stimulus_board(self) -> list[str]:
+        self._rig.connect_stimulus()
+        with self._rig.blaming_stimulus():
+            intact = self._rig.stimulus.chain_intact()
+        return (
+            []
+            if intact
+            else ["no bit comes back through the ten shift registers; check data, clock and chain end"]
+        )
+
+    def _firmware(self, controller: Controller) -> list[str]:
+        rig, settings = self._rig, self._bench.settings
+        rig.await_port(controller)
+        if settings.build == "test":
+            bare = rig.identify(controller) if rig.stimulus.capacity else controller.runs_bare()
+            return (
+                ["runs without diagnostics; run `pessrae bench flash`"]
+                if bare and settings.mode != "desk"
+                else []
+            )
+        if settings.mode == "testbed":
+            raise NoMeans("reading a production build back would stop the controller")
+        controller.link.disconnect()
+        try:
+            return verify(
+                find_port(controller.link.address), controller_image(self._build, controller.channel)
+            )
+        except BoardError as error:
+            return [str(error)]
+        finally:
+            rig.await_port(controller)
+
+    def _scope(self) -> list[str]:
+        assert self._rig.scope
+        self._rig.note(f"scope: {self._rig.scope.connect().identity}")
+        self._rig.scope.arm()
+        return []
+
+    def _with_agent(self, test: Callable[..., list[str]], argument: object) -> list[str]:
+        if self._bench.settings.build != "test":
+            raise NoMeans("only the test build has an agent to ask")
+        return test(argument)
+
+    def _line_is_closed(self) -> list[str]:
+        inputs = self._rig.stimulus.inputs()
+        return [
+            f"the {name} contact reads open: the controller is locked, or a wire is off"
+            for name in RELAYS
+            if not inputs[name]
+        ]
+
+    def _stands(self, fault: Fault | None) -> list[str]:
+        """At standstill the line must stay closed, and a fault must open it."""
+        seen = self._bench.run(Trial(Script((), 2 * READY_US), (fault,) if fault else ()))
+        opened = seen.opened_within("line", [(READY_US, seen.end_us)]) is not None
+        if opened == bool(fault):
+            return []
+        return [
+            f"the line stays closed with {fault.kind} switched on"
+            if fault
+            else "the line opens with no fault"
+        ]
+
+    def _link(self, channel: int) -> list[str]:
+        faults = (Fault(kind, channel=channel, at_us=READY_US) for kind in ("link-cut", "link-echo"))
+        return [problem for fault in faults for problem in self._stands(fault)]
+
+    def _probes(self) -> list[str]:
+        """The bench opens each chain itself, at its own known time, so that swapped probes show too."""
+        rig = self._rig
+        assert rig.scope
+        levels, opens_us = {MARKER: [(SECOND, 1)]}, {}
+        for number, relay in enumerate(RELAYS, 1):
+            opens_us[relay] = SECOND + number * _OPENING_US
+            for controller in rig.controllers:
+                levels[wire(controller.channel, f"{relay}.coil_cut")] = [(0, 1)]
+                levels[wire(controller.channel, f"{relay}.bridge")] = [(0, 1), (opens_us[relay], 0)]
+        program = Program(levels, SECOND + rig.scope.record_us)
+        record = rig.with_scope(rig.play(program), program)
+        problems = [
+            f"the bridges did not close the {name} chain"
+            for name in RELAYS
+            if not level_at(record.inputs[name], SECOND)
+        ]
+        for name, opening in record.scope_openings.items():
+            if (
+                opening.open_s is None
+                or abs(SECOND * (1 + opening.open_s) - opens_us[name]) > _SCOPE_AGREES_US
+            ):
+                seen = "never" if opening.open_s is None else f"after {opening.open_s * 1000:.1f} ms"
+                known_ms = (opens_us[name] - SECOND) // MILLISECOND
+                problems.append(f"the {name} chain opened after {known_ms} ms, and the scope says {seen}")
+        return problems
+
+
+def _tried(subject: str, test: Test) -> Finding:
+    try:
+        problems = test()
+    except NoMeans as reason:
+        return Finding(subject, "skipped", [str(reason)])
+    except BenchError as error:
+        problems = [str(error)]
+    return Finding(subject, "failed" if problems else "ok", problems)
+
+
+def _untouched() -> list[str]:
+    raise NoMeans("nothing is switched on a testbed; check the same bench as a desk before you connect it")

@@ -1,0 +1,201 @@
+"""The boards and the scope of one bench, and the playing of one program on them."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+
+from hil.agent.caller import RefusedError
+from hil.bench.bench_file import BenchFile
+from hil.bench.consent import require_consent
+from hil.bench.controller import Controller
+from hil.bench.errors import BenchError, NoMeans
+from hil.bench.record import Record, Told
+from hil.bench.scope_timing import BenchScope
+from hil.bench.serial_link import SerialLink
+from hil.stimulus.client import StimulusBoard, StimulusError
+from hil.stimulus.levels import spans
+from hil.stimulus.program import LONGEST_US, Program
+from hil.stimulus.wiring import MARKER, wire
+from sim.build import Build
+from sim.faults import Fault
+from sim.standard import MILLISECOND, SECOND, microseconds
+
+TELEMETRY_US = 400 * MILLISECOND
+"""How long a run goes on after its answer, for the controllers to tell their causes."""
+
+_LOSS_NOTICED_US = SECOND
+_MOMENT_S = 0.2
+
+
+class Rig:
+    def __init__(self, settings: BenchFile, build: Build) -> None:
+        """Opens the logs, and no port yet."""
+        self.settings = settings
+        self._closing = ExitStack()
+        self._link = SerialLink(
+            "stimulus board", settings.stimulus.board, settings.logs, settings.timing.reply_s
+        )
+        self._closing.callback(self._link.close)
+        self.stimulus = StimulusBoard(self._link)
+        self.controllers = [Controller(channel, settings, build) for channel in range(len(settings.channels))]
+        self.used = [controller for controller in self.controllers if controller.used]
+        for controller in self.controllers:
+            self._closing.callback(controller.link.close)
+        self.scope = BenchScope(settings.scope) if settings.scope else None
+        if self.scope:
+            self._closing.callback(self.scope.close)
+        self._stored: dict[int, tuple[bool, Fault | None]] = {}
+        """By channel, if known: whether it boots bare, and the fault that it was last given."""
+        self._has_run_bare = False
+
+    def close(self) -> None:
+        """No board is left set to boot without its diagnostics, if it can be reached."""
+        with self._closing, suppress(BenchError):
+            if self._link.is_open:
+                self.stimulus.release()
+                if self._has_run_bare:
+                    self.give_orders(False, [None])
+                    self.restart_controllers()
+
+    def note(self, text: str) -> None:
+        self._link.log.write("#", text)
+
+    def connect_stimulus(self) -> None:
+        if self._link.is_open and self.stimulus.capacity:
+            self._link.drain()
+        if not (self._link.is_open and self.stimulus.capacity):
+            self.stimulus.capacity = 0
+            if reason := self._link.connect():
+                raise self._link.error(reason)
+            with self.blaming_stimulus():
+                self.stimulus.greet()
+
+    def admit(self, program: Program) -> None:
+        """Raises `NoMeans` for a program that this bench may not or cannot play."""
+        require_consent(program, self.settings)
+        self.connect_stimulus()
+        if program.end_us > LONGEST_US:
+            raise NoMeans(f"the stimulus board plays {LONGEST_US // SECOND} s at most")
+        if program.words > self.stimulus.capacity:
+            raise NoMeans(
+                f"the run needs {program.words} words, and the stimulus board holds {self.stimulus.capacity}"
+            )
+
+    def give_orders(self, bare: bool, faults: Sequence[Fault | None]) -> None:
+        """For each channel's agent. On a desk they take effect with the power cut that begins a run."""
+        if self.settings.build == "production":
+            if bare or any(faults):
+                need = "runs without diagnostics" if bare else "takes a fault inside its MCU"
+                raise NoMeans(f"only the test build {need}")
+            return
+        on_desk = self.settings.mode == "desk"
+        for controller, fault in zip(self.used, faults, strict=False):
+            # A fault that was ordered earlier does no harm while the strike pin stays low.
+            stored = self._stored.get(controller.channel)
+            if on_desk and stored and stored[0] == bare and fault in (None, stored[1]):
+                continue
+            if self.identify(controller) and not on_desk:
+                raise controller.link.error("runs without diagnostics; run `pessrae bench flash`")
+            self._stored.pop(controller.channel, None)  # unknown, should this fail halfway
+            self._has_run_bare |= bare
+            controller.give(bare, fault, stored=on_desk)
+            self._stored[controller.channel] = (bare, fault)
+
+    def confirm(self, bare: bool) -> None:
+        """The boards have the right firmware, and boot as they were told."""
+        for controller in self.used if self.settings.build == "test" else ():
+            if self.identify(controller) != (bare and controller.channel == 0):
+                self._stored.clear()
+                raise controller.link.error("did not boot the configuration that it was told to")
+
+    def identify(self, controller: Controller) -> bool:
+        """True if it runs bare. On a desk, a board whose firmware has ended gets a second chance."""
+        self.await_port(controller)
+        if self.settings.mode == "desk":
+            with suppress(BenchError):
+                return controller.runs_bare()
+            self.restart_controllers()
+        return controller.runs_bare()
+
+    def restart_controllers(self) -> None:
+        off_us = microseconds(self.settings.timing.off_s)
+        cuts = {wire(each.channel, "power_cut"): [(0, 1), (off_us, 0)] for each in self.controllers}
+        self.play(Program(cuts, off_us + microseconds(self.settings.timing.boot_s)))
+
+    def await_port(self, controller: Controller, complaint: str = "") -> None:
+        controller.told()
+        # The moments are the stimulus board's, and the host's where that has none to give.
+        for _ in range(round(self.settings.timing.usb_s / _MOMENT_S) + 1):
+            if not (reason := controller.link.connect()):
+                return
+            if self.stimulus.capacity:
+                self.stimulus.wait()
+            else:
+                time.sleep(_MOMENT_S)
+        raise controller.link.error(complaint or reason)
+
+    @contextmanager
+    def playing(self, program: Program) -> Iterator[None]:
+        """However this ends, the stimulus stops and every fault is released."""
+        self.admit(program)
+        try:
+            with self.blaming_stimulus():
+                self.stimulus.start(program, self.settings.timing.silence_s)
+                yield
+        finally:
+            with suppress(BenchError):  # a board that cannot be reached lets go by itself
+                self.stimulus.release()
+
+    def play(self, program: Program) -> Record:
+        """Unplugging a controller opens the line as a found fault does, so each must be seen afterwards."""
+        if self.scope and MARKER in program.levels:
+            self.scope.arm()
+        for controller in self.used:
+            controller.told()
+        causes = []
+        try:
+            with self.playing(program):
+                for now_us in self.stimulus.follow():
+                    for controller in self.used:
+                        causes += self._hear(controller, program, now_us)
+            for controller in self.used:
+                self.await_port(controller, "its port did not come back after the run; is it unplugged?")
+        except BenchError:
+            self._stored.clear()  # what is plugged in next may be another board
+            raise
+        record = Record(self.stimulus.seen, causes)
+        if self.settings.mode == "desk" and any(name.endswith(".strike") for name in program.levels):
+            self.restart_controllers()  # what was corrupted stays so until then
+        return record
+
+    def with_scope(self, record: Record, program: Program) -> Record:
+        if not (self.scope and MARKER in program.levels):
+            return record
+        timing = self.scope.measure(program.levels[MARKER][0][0], record.inputs)
+        for name, opening in timing.openings.items():
+            self.note(f"scope, {name}: {opening}")
+        return replace(
+            record, inputs=timing.contacts, scope_traces=timing.traces, scope_openings=timing.openings
+        )
+
+    @contextmanager
+    def blaming_stimulus(self) -> Iterator[None]:
+        try:
+            yield
+        except (StimulusError, RefusedError) as error:
+            raise self._link.error(str(error)) from None
+
+    def _hear(self, controller: Controller, program: Program, now_us: int) -> list[Told]:
+        def lately(output: str, within_us: int) -> bool:
+            changes = program.levels.get(wire(controller.channel, output), [])
+            return bool(spans(changes, 1, max(0, now_us - within_us), now_us))
+
+        link = controller.link
+        was_open = link.is_open
+        told = [Told(now_us, controller.channel, mask) for mask in controller.told()]
+        allowed_us = _LOSS_NOTICED_US if was_open else microseconds(self.settings.timing.usb_s)
+        gone = not link.is_open if was_open else bool(link.connect())
+        if gone and not (lately("power_cut", allowed_us) or lately("strike", allowed_us)):
+            raise link.error("its port went in mid-run, with no fault to explain that; is it unplugged?")
+        return told

@@ -1,0 +1,154 @@
+"""One board's serial port: opened exclusively, with deadlines, and with everything that passes in a log."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import serial
+
+from hil.agent.caller import Caller, NoReplyError
+from hil.bench.errors import BenchError
+from hil.flashing.ports import find_port
+from safety_analysis.inputs.errors import InputError
+
+_BAUD = 115_200  # USB ignores it, but 1200 would start a board's boot loader
+_READ_S = 0.02
+_LONGEST_ENTRY = 600
+_LOG_BYTES = 20_000_000
+_MESSAGE_END = re.compile(rb"(?<=[>\n])")
+
+
+class Log:
+    """Appends. A full log becomes NAME.old.log, so a long campaign cannot fill the disk."""
+
+    def __init__(self, path: Path) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._path = path
+        self._file = path.open("a", encoding="utf-8", buffering=1)
+
+    def write(self, mark: str, text: str) -> None:
+        if self._file.tell() > _LOG_BYTES:
+            self._file.close()
+            self._path.replace(self._path.with_suffix(".old.log"))
+            self._file = self._path.open("a", encoding="utf-8", buffering=1)
+        now = datetime.now().astimezone().isoformat(timespec="microseconds")
+        self._file.write(f"{now} {mark} {text}\n")
+
+    def write_bytes(self, mark: str, data: bytes) -> None:
+        self.write(mark, data.rstrip(b"\r\n").decode("latin-1").encode("unicode_escape").decode())
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class LoggedPort:
+    """A `hil.agent.caller.Stream` that can come and go, as a USB port does with its board's power."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._serial: serial.Serial | None = None
+        self._unlogged = b""
+
+    @property
+    def is_open(self) -> bool:
+        return self._serial is not None
+
+    def open(self, port: str, write_s: float) -> None:
+        self._serial = serial.Serial(port, _BAUD, timeout=_READ_S, write_timeout=write_s, exclusive=True)
+        self._log.write("#", f"opened {port}")
+
+    def close(self, why: str) -> None:
+        port, self._serial, self._unlogged = self._serial, None, b""
+        if port:
+            with suppress(OSError):
+                port.close()
+            self._log.write("#", why)
+
+    @property
+    def in_waiting(self) -> int:
+        return int(self._using(lambda port: port.in_waiting))
+
+    def read(self, size: int = 1, /) -> bytes:
+        data: bytes = self._using(lambda port: port.read(size))
+        *messages, self._unlogged = _MESSAGE_END.split(self._unlogged + data)
+        if len(self._unlogged) > _LONGEST_ENTRY:
+            messages, self._unlogged = [*messages, self._unlogged], b""
+        for message in messages:
+            self._log.write_bytes("<", message)
+        return data
+
+    def write(self, data: bytes, /) -> int:
+        self._log.write_bytes(">", data)
+        return int(self._using(lambda port: port.write(data)))
+
+    def _using(self, action: Callable[[Any], Any]) -> Any:
+        if not self._serial:
+            raise OSError("it is not open")
+        try:
+            return action(self._serial)
+        except OSError as error:
+            self.close(f"lost: {error}")
+            raise
+
+
+class SerialLink(Caller):
+    """Its failures are `BenchError`s that name the board. `RefusedError` passes through."""
+
+    def __init__(
+        self,
+        name: str,
+        address: str,
+        logs: Path,
+        reply_s: float,
+        on_text: Callable[[bytes], object] = lambda _text: None,
+    ) -> None:
+        self.name = name
+        self.address = address
+        self.log = Log(logs / f"{name.replace(' ', '-')}.log")
+        self._port = LoggedPort(self.log)
+        self._write_s = reply_s
+        super().__init__(self._port, reply_s, on_text)
+
+    @property
+    def is_open(self) -> bool:
+        return self._port.is_open
+
+    def error(self, cause: str) -> BenchError:
+        self.log.write("!", cause)
+        return BenchError(f"{self.name} ({self.address}): {cause}")
+
+    def connect(self) -> str:
+        """Gives the reason if the port cannot be opened."""
+        if self.is_open:
+            return ""
+        try:
+            self._port.open(find_port(self.address), self._write_s)
+        except InputError as error:
+            return error.cause
+        except OSError as error:
+            return (
+                "another program has its port open" if "lock" in str(error) else str(error.strerror or error)
+            )
+        return ""
+
+    def call(self, verb: str, *arguments: Any) -> Any:
+        try:
+            return super().call(verb, *arguments)
+        except NoReplyError as error:
+            raise self.error(str(error)) from None
+
+    def drain(self) -> None:
+        """Take in what has come, without waiting. A port that has gone is closed."""
+        with suppress(OSError, NoReplyError):
+            if self._port.in_waiting:
+                self.listen()
+
+    def disconnect(self) -> None:
+        self._port.close("closed")
+
+    def close(self) -> None:
+        self.disconnect()
+        self.log.close()

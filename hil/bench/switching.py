@@ -1,0 +1,121 @@
+"""How the stimulus board's outputs make each kind of fault, and what they cannot make."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from hil.bench import agent_orders
+from hil.bench.errors import NoMeans
+from hil.stimulus.levels import Changes, Levels, held, tidied
+from hil.stimulus.program import SHIFT_US
+from hil.stimulus.wiring import DRIVEN, ENCODER, SWITCHED, wire
+from sim.build import Build
+from sim.circuit.distortion import GLITCH, Distortion
+from sim.design import Design
+from sim.faults import KINDS as ALL_KINDS
+from sim.faults import Fault
+from sim.signals import RELAYS, Edge
+from sim.standard import MILLISECOND
+from sim.trial import Trial
+
+_DIP_PERIOD_US = 500 * MILLISECOND
+_FEEDBACKS = {f"{relay}_released": relay for relay in RELAYS}
+_SWITCHES = {
+    "driver-stuck-on": ("{}.coil_on",),
+    "coil-dead": ("{}.coil_cut",),
+    "contact-welded": ("{}.bridge", "{}.feedback_low"),  # a weld holds the mirror contact open
+    "contact-open": ("{}.break",),
+    "link-cut": ("link_cut",),
+    "link-echo": ("link_echo",),
+    "power-loss": ("power_cut",),
+}
+_WAVEFORM_KINDS = ("input-stuck", "switch-jammed", "input-slow", "input-noise", "encoder-slip")
+KINDS = (*_SWITCHES, *_WAVEFORM_KINDS, "brown-out")
+
+
+class Struck(NamedTuple):
+    """The faults of one channel."""
+
+    by_board: list[Fault]
+    by_agent: Fault | None
+
+
+def share_out(trial: Trial, build: Build) -> list[Struck]:
+    """By channel of the build that the trial runs on."""
+    shares = []
+    for channel in range(build.design.channels):
+        faults = [fault for fault in trial.faults if trial.bare or fault.channel in (None, channel)]
+        by_board = [fault for fault in faults if fault.kind not in agent_orders.KINDS]
+        for fault in by_board:
+            _require_means(fault)
+        by_agent = [fault for fault in faults if fault not in by_board]
+        if trial.bare:  # it lacks the state of its diagnostics, and so their faults
+            by_agent = [each for each in by_agent if not _is_in_word(each) or each.site in build.state_words]
+        if len(by_agent) > 1:
+            raise NoMeans("the agent makes one fault in a channel")
+        shares.append(Struck(by_board, next(iter(by_agent), None)))
+    return shares
+
+
+def _is_in_word(fault: Fault) -> bool:
+    return ALL_KINDS[fault.kind].sites == "word"
+
+
+def switches_of(fault: Fault) -> tuple[str, ...]:
+    """The switches that make the fault. None, if it is made by changing a signal that the board plays."""
+    if fault.kind == "input-stuck" and fault.site in _FEEDBACKS:
+        return (f"{_FEEDBACKS[fault.site]}.feedback_{'high' if fault.amount else 'low'}",)
+    if fault.kind == "brown-out":
+        return ("power_cut",)
+    return tuple(name.format(fault.site) for name in _SWITCHES.get(fault.kind, ()))
+
+
+def _require_means(fault: Fault) -> None:
+    if fault.kind not in KINDS:
+        raise NoMeans(f"a bench has no means to make {fault.kind}")
+    if fault.kind == "input-noise" and fault.site not in ENCODER:
+        raise NoMeans(f"the shift registers are too slow for glitches on {fault.site}")
+    if fault.kind == "input-slow" and fault.site in _FEEDBACKS:
+        raise NoMeans(f"{fault.site} comes from the relay, so the bench cannot delay it")
+    if fault.kind == "brown-out" and fault.amount * MILLISECOND < SHIFT_US:
+        raise NoMeans(f"the bench's shortest dip is {SHIFT_US / MILLISECOND:g} ms")
+
+
+def channel_outputs(channel: int, signals: Levels, faults: Struck, design: Design, end_us: int) -> Levels:
+    """What one channel gets, when these are the healthy signals."""
+    outputs: Levels = defaultdict(list, signals)
+    # An input that is stuck hides whatever else is wrong ahead of it.
+    for fault in sorted(faults.by_board, key=lambda fault: (fault.kind == "input-stuck", fault.at_us)):
+        _apply(outputs, fault, end_us)
+    if faults.by_agent:
+        outputs["strike"] = [(agent_orders.strike_us(faults.by_agent, design), 1)]
+    return {wire(channel, name): changes for name, changes in outputs.items()}
+
+
+def _apply(outputs: Levels, fault: Fault, end_us: int) -> None:
+    if fault.kind == "brown-out":
+        for at_us in range(fault.at_us, end_us, _DIP_PERIOD_US):
+            until_us = at_us + round(fault.amount * MILLISECOND)
+            outputs["power_cut"] = held(outputs["power_cut"], 1, at_us, until_us)
+    elif switches := switches_of(fault):
+        for name in switches:
+            outputs[name] = held(outputs[name], 1, fault.at_us)
+    elif fault.kind in ("input-slow", "input-noise"):
+        outputs[fault.site] = _distorted(outputs[fault.site], fault, end_us)
+    elif fault.site in (*ENCODER, *DRIVEN, *SWITCHED):
+        level = 1 if fault.kind == "switch-jammed" else int(fault.amount)
+        past_the_supply = fault.kind == "input-stuck" and level and fault.site in SWITCHED
+        name = f"{fault.site}.high" if past_the_supply else fault.site
+        outputs[name] = held(outputs[name], level, fault.at_us)
+
+
+def _distorted(changes: Changes, fault: Fault, end_us: int) -> Changes:
+    distortion = Distortion()
+    (distortion.slow if fault.kind == "input-slow" else distortion.disturb)(0, fault.amount)
+    edges: list[Edge] = [(at_us, 0, level) for at_us, level in changes if at_us < fault.at_us]
+    later = [(at_us, 0, level) for at_us, level in changes if at_us >= fault.at_us]
+    distortion.add(edges, later, fault.at_us, end_us)
+    settings, healthy, glitching = [], 0, 0
+    for at_us, _, level in edges:
+        healthy, glitching = (healthy, glitching ^ 1) if level == GLITCH else (level, glitching)
+        settings.append((at_us, healthy ^ glitching))
+    return tidied(settings)

@@ -1,0 +1,3 @@
+"""What the host generates as `identity.py`."""
+
+FINGERPRINT: str

@@ -1,0 +1,140 @@
+"""A whole bench without hardware, which a host reaches as it would a real one.
+
+Its time runs flat out while a board owes the host a reply, and otherwise as fast as the host's. So a run
+takes only the computing, and yet a host that falls silent is noticed as on a real bench.
+"""
+
+import select
+import tempfile
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+import tomli_w
+
+from hil.bench.bench_file import FORMAT
+from hil.virtual.scope import VirtualScope
+from hil.virtual.workshop import PROBES, Workshop
+from sim.build import Build
+from sim.standard import MILLISECOND, SECOND
+from sim.timeline import READY_US
+from sim.trial import FRAME_US
+
+HEADER = "# Written by `pessrae bench virtual`, and good only while that runs.\n"
+
+_LONGEST_HURRY_US = SECOND  # a board whose firmware has ended owes its reply for ever
+
+T = TypeVar("T")
+
+
+class VirtualBench:
+    """Runs in a thread from construction until `close`."""
+
+    def __init__(
+        self, build: Build, scope: str | None = "rigol", testbed: bool = False, agent: bool = True
+    ) -> None:
+        self._build = build
+        self._agent = agent
+        self._lock = threading.Lock()
+        self._stopping = threading.Event()
+        self._cues: list[tuple[int, Callable[[Workshop], object]]] = []
+        self.failure: Exception | None = None
+        with ExitStack() as closing:
+            folder = Path(closing.enter_context(tempfile.TemporaryDirectory(prefix="pessrae-bench-")))
+            virtual_scope = closing.enter_context(VirtualScope(scope)) if scope else None
+            self._workshop = workshop = Workshop(build, folder, virtual_scope, testbed, agent)
+            closing.callback(workshop.close)
+            workshop.stimulus.switch_on()
+            while workshop.circuit.now_us < READY_US:
+                workshop.step()
+            workshop.serve_ports()
+            self._closing = closing.pop_all()
+        self._thread = threading.Thread(target=self._serve, name="virtual bench", daemon=True)
+        self._thread.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_details: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._stopping.set()
+        self._thread.join()
+        self._closing.close()
+
+    def wait(self) -> None:
+        """Until it fails."""
+        self._stopping.wait()
+
+    def settings(self) -> dict[str, Any]:
+        """Its bench file's tables. Nothing real is connected, so they consent to everything."""
+        workshop, hardware = self._workshop, self._build.design.hardware
+        tables: dict[str, Any] = {
+            "format": FORMAT,
+            "name": "virtual",
+            "mode": "testbed" if workshop.machinery else "desk",
+            "build": "test" if self._agent else "production",
+            "consent": {"bridge_contacts": True, "move_machinery": bool(workshop.machinery)},
+            "stimulus": {"board": str(workshop.stimulus.port.path)},
+            "channels": [{"board": str(each.port.path)} for each in workshop.controllers],
+            # The bench shares its processors with the host, so both are given more time to answer.
+            "timing": {
+                "boot_s": hardware.boot_ms * MILLISECOND / SECOND,
+                "off_s": 0.04,
+                "reply_s": 10,
+                "silence_s": 5,
+            },
+        }
+        if workshop.scope:
+            tables["scope"] = {"resource": workshop.scope.resource, "brake": {"channel": PROBES["brake"]}}
+        return tables
+
+    def write_file(self, path: Path) -> Path:
+        path.write_text(HEADER + tomli_w.dumps(self.settings()), "utf-8")
+        return path
+
+    def do(self, action: Callable[[Workshop], T]) -> T:
+        """Look at the bench, or meddle with it, between two frames."""
+        with self._lock:
+            return action(self._workshop)
+
+    def cue(self, after_s: float, action: Callable[[Workshop], object]) -> None:
+        """Do this once, when a program has been playing for so long."""
+        with self._lock:
+            self._cues.append((round(after_s * SECOND), action))
+
+    def _serve(self) -> None:
+        workshop, hurried_us = self._workshop, 0
+        try:
+            while not self._stopping.is_set():
+                with self._lock:
+                    workshop.serve_ports()
+                    owing = [port for port in workshop.ports if port.owes_reply]
+                    hurried_us = hurried_us + FRAME_US if owing and workshop.stimulus.port not in owing else 0
+                    descriptors = [port.descriptor for port in workshop.ports if port.descriptor is not None]
+                if (owing and hurried_us < _LONGEST_HURRY_US) or not _host_speaks(descriptors):
+                    with self._lock:
+                        workshop.step()
+                        self._take_cues()
+        except Exception as error:
+            self.failure = error
+            workshop.close()  # the host then sees its ports go, and does not wait in vain
+            self._stopping.set()
+
+    def _take_cues(self) -> None:
+        workshop = self._workshop
+        if (started_us := workshop.stimulus.started_us) is not None:
+            for cue in [cue for cue in self._cues if workshop.circuit.now_us - started_us >= cue[0]]:
+                self._cues.remove(cue)
+                cue[1](workshop)
+
+
+def _host_speaks(descriptors: list[int]) -> bool:
+    """Within a frame of the host's time."""
+    ports = select.poll()
+    for descriptor in descriptors:
+        ports.register(descriptor, select.POLLIN)
+    return bool(ports.poll(FRAME_US / MILLISECOND))

@@ -1,0 +1,114 @@
+"""The boards, wires and probes of a virtual bench, moved on frame by frame."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from hil.bench.builds import bench_files
+from hil.stimulus.files import stimulus_files
+from hil.stimulus.wiring import MARKER, wire
+from hil.virtual.circuit import Change, Circuit
+from hil.virtual.controller import VirtualController
+from hil.virtual.machinery import Machinery, reference_changes
+from hil.virtual.port import Port
+from hil.virtual.scope import VirtualScope
+from hil.virtual.stimulus import STAND_IN, VirtualStimulus
+from sim.build import Build
+from sim.standard import SECOND
+from sim.trial import FRAME_US
+
+PROBES = {MARKER: 1, "line": 2, "brake": 3}
+"""The scope's channel on each wire."""
+
+
+class Workshop:
+    def __init__(
+        self, build: Build, folder: Path, scope: VirtualScope | None, testbed: bool, agent: bool
+    ) -> None:
+        self.scope = scope
+        self.machinery = Machinery(build.design) if testbed else None
+        self.cut_wires: set[str] = set()
+        """Outputs and inputs of the stimulus board that are not connected."""
+        self.scope_lag_us = 0
+        """How much later than the stimulus board the scope sees the contacts."""
+        self._probed: dict[str, list[tuple[float, int]]] = {name: [(0, 0)] for name in PROBES}
+        firmware = _written(
+            folder / "stimulus", stimulus_files() | {STAND_IN.name: STAND_IN.read_text("utf-8")}
+        )
+        self.stimulus = VirtualStimulus(firmware, Port(folder / "stimulus.port"))
+        self.controllers = [
+            VirtualController(
+                build,
+                _written(
+                    folder / f"channel{number + 1}",
+                    bench_files(build, number) if agent else build.files(number),
+                ),
+                Port(folder / f"channel{number + 1}.port"),
+                partial(self._is_striking, number),
+                partial(self._on_struck, number),
+            )
+            for number in range(build.design.channels)
+        ]
+        self.ports = [self.stimulus.port, *(controller.port for controller in self.controllers)]
+        boots = [controller.boot for controller in self.controllers]
+        self.circuit = Circuit(build.design, boots, build.commissioned_flash, self._sense)
+
+    def close(self) -> None:
+        self.stimulus.switch_off(self.circuit.now_us)
+        self.circuit.close()
+        for port in self.ports:
+            port.vanish()
+
+    def serve_ports(self) -> None:
+        """All that takes no time."""
+        self.stimulus.run(self.circuit.now_us)
+        if self.stimulus.started_us is None:
+            self._show_to_scope()
+        for controller, mcu in zip(self.controllers, self.circuit.mcus, strict=True):
+            controller.serve_port(mcu, self.circuit.now_us)
+
+    def step(self) -> None:
+        start_us, end_us = self.circuit.now_us, self.circuit.now_us + FRAME_US
+        outputs = [
+            change for change in self.stimulus.outputs_until(end_us) if change[1] not in self.cut_wires
+        ]
+        self._probed[MARKER] += ((at_us / SECOND, level) for at_us, name, level in outputs if name == MARKER)
+        if self.machinery:
+            edges = self.machinery.advance(start_us, end_us, outputs, self.stimulus.started_us)
+            self.circuit.sense(edges)
+            for change in reference_changes(edges):
+                self._sense(change)
+        self.circuit.advance(end_us, outputs)
+
+    def _sense(self, change: Change) -> None:
+        at_us, name, level = change
+        if self.machinery:
+            self.machinery.sense(change)
+        if name in PROBES:
+            self._probed[name].append(((at_us + self.scope_lag_us) / SECOND, level))
+        if name not in self.cut_wires:
+            self.stimulus.sense(change)
+
+    def _show_to_scope(self) -> None:
+        """The virtual scope takes a whole run at once."""
+        if self.scope and len(self._probed[MARKER]) > 1:
+            self.scope.feed(
+                {
+                    PROBES[name]: sorted(edges, key=lambda edge: edge[0])
+                    for name, edges in self._probed.items()
+                }
+            )
+        self._probed = {name: edges[-1:] for name, edges in self._probed.items()}
+
+    def _is_striking(self, number: int) -> bool:
+        return self.circuit.is_on(number, "strike")
+
+    def _on_struck(self, number: int, at_us: int, level: int) -> None:
+        self._sense((at_us, wire(number, "struck"), level))
+
+
+def _written(folder: Path, files: Mapping[str, str]) -> Path:
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, "utf-8")
+    return folder

@@ -1,0 +1,161 @@
+"""`pessrae bench`: flash and check a bench, or start a virtual one."""
+
+import functools
+import signal
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
+from safety_analysis.inputs.errors import InputError
+
+if TYPE_CHECKING:
+    from sim.build import Build
+
+_SCOPES = ("rigol", "rigol-dho", "keysight", "tektronix", "siglent", "none")
+
+_bench_file = click.argument("file", type=click.Path(path_type=Path))
+
+
+def _build_options(subcommand: Callable[..., int | None]) -> Callable[..., int | None]:
+    @click.option(
+        "--design",
+        default="improved",
+        show_default=True,
+        metavar="NAME|FILE",
+        help="improved, initial, or a design file.",
+    )
+    @click.option(
+        "--firmware", type=click.Path(path_type=Path), metavar="DIR", help="Your copy of the firmware."
+    )
+    @click.option(
+        "--without", multiple=True, metavar="DIAGNOSTIC", help="Switch a diagnostic off. Repeatable."
+    )
+    @functools.wraps(subcommand)
+    def with_build(design: str, firmware: Path | None, without: tuple[str, ...], **others: Any) -> int | None:
+        from pessrae.simulation import load_build
+
+        return subcommand(build=load_build(design, firmware, without), **others)
+
+    return with_build
+
+
+def _example(what: str, *lines: str) -> str:
+    return "\n  ".join((f"\b\nExample, {what}:", *lines))
+
+
+@click.group(
+    epilog=_example(
+        "a first run",
+        "pessrae bench flash desk.toml",
+        "pessrae bench check desk.toml",
+        "pessrae simulate overspeed --target desk.toml",
+    )
+)
+def command() -> None:
+    """Flash and check a bench of real boards, or start a virtual one."""
+
+
+@command.command(epilog=_example("after changing the wiring", "pessrae bench check desk.toml"))
+@_bench_file
+@_build_options
+@json_option
+def check(file: Path, build: "Build", as_json: bool) -> int:
+    """Try the firmware, every wire and the scope, and name what is wrong.
+
+    On a testbed it only asks and looks; it switches nothing.
+    """
+    from hil.bench.bench import Bench
+    from hil.bench.check import BenchCheck
+
+    findings = []
+    with closing(Bench(file, build)) as bench:
+        for finding in BenchCheck(bench, build).findings():
+            findings.append(finding)
+            if not as_json:
+                click.echo(f"{finding.status:8}{finding.subject}")
+                for detail in finding.details:
+                    click.echo(f"{'':10}{detail}")
+    passed = all(finding.status != "failed" for finding in findings)
+    if as_json:
+        print_json(
+            {
+                "bench": bench.settings.name,
+                "passed": passed,
+                "findings": [each._asdict() for each in findings],
+            }
+        )
+    return 0 if passed else EXIT_CHECK_FAILED
+
+
+@command.command(
+    epilog=_example("for a design of your own", "pessrae bench flash desk.toml --design mine.toml")
+)
+@_bench_file
+@_build_options
+@click.option("--erase", is_flag=True, help="Give up files on the boards that no flash put there.")
+def flash(file: Path, build: "Build", erase: bool) -> None:
+    """Put the firmware on the stimulus board and the controllers that FILE names."""
+    from hil.bench.bench import load_for
+    from hil.bench.builds import bench_image, stimulus_image
+    from hil.flashing import flash as flashing
+    from hil.flashing.board import BoardError
+    from hil.flashing.image import controller_image
+    from hil.flashing.ports import find_port
+
+    settings = load_for(file, build)
+    image_of = bench_image if settings.build == "test" else controller_image
+    boards = [("stimulus board", find_port(settings.stimulus.board), stimulus_image())]
+    for channel in range(build.design.channels):
+        boards.append(
+            (f"channel {channel + 1}", find_port(settings.channels[channel].board), image_of(build, channel))
+        )
+    for name, port, image in boards:
+        try:
+            flashed = flashing.flash(port, image, erase)
+        except BoardError as error:
+            raise click.ClickException(f"{name}: {error}") from None
+        click.echo(f"{name} on {port}: {len(flashed.written)} files written, {len(image.files)} verified")
+
+
+@command.command(
+    epilog=_example(
+        "with a second terminal",
+        "pessrae bench virtual virtual.toml",
+        "pessrae simulate overspeed --target virtual.toml",
+    )
+)
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path), default="virtual-bench.toml")
+@_build_options
+@click.option(
+    "--scope", type=click.Choice(_SCOPES), default=_SCOPES[0], show_default=True, help="Its dialect."
+)
+@click.option("--testbed", is_flag=True, help="Connect the boards to a simulated escalator.")
+def virtual(file: Path, build: "Build", scope: str, testbed: bool) -> None:
+    """Run a bench without hardware until Ctrl-C, and write its bench file.
+
+    The boards are real MicroPython processes behind pseudo-terminals, and the scope listens on a loopback
+    socket. Needs Linux or macOS. FILE defaults to virtual-bench.toml.
+    """
+    if not hasattr(signal, "SIGHUP"):
+        raise InputError("a virtual bench needs pseudo-terminals, which this system lacks")
+    from hil.virtual.bench import HEADER, VirtualBench
+
+    if file.exists() and not (file.is_file() and file.read_bytes().startswith(HEADER.rstrip().encode())):
+        raise InputError("exists and is not a virtual bench's file; give another name", file)
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, signal.default_int_handler)
+    with VirtualBench(build, None if scope == "none" else scope, testbed) as bench:
+        bench.write_file(file)
+        try:
+            click.echo(f"A virtual bench with the design {build.design.name} is running. Ctrl-C ends it.")
+            click.echo(f"Use it with: --target {file}")
+            bench.wait()
+        except KeyboardInterrupt:
+            return
+        finally:
+            file.unlink(missing_ok=True)  # its ports may be someone else's tomorrow
+    raise click.ClickException(f"the virtual bench failed: {bench.failure}")
