@@ -9,7 +9,7 @@ from fault_injection.experiment import Verdict
 from pessrae.cli.output import EXIT_CHECK_FAILED, print_json, warn
 from pessrae.cli.terminal import print_table
 from pessrae.report import wording
-from pessrae.report.files import results_of, write_files
+from pessrae.report.files import write_report
 from pessrae.report.wording import fit, percent
 from safety_analysis.fault_tree.wording import counted
 from safety_analysis.fmeda.sil import sil_name
@@ -19,14 +19,14 @@ _GAPS_SHOWN = 3
 
 def publish(assessment: Assessment, folder: Path, as_json: bool) -> int:
     """Gives the exit status."""
-    paths = write_files(assessment, folder)
+    paths, results = write_report(assessment, folder)
     for name, path in paths.items():
         if path.name != name:
             warn(f"{folder / name} is an input or was edited, so it is kept; the result is in {path.name}")
     if assessment.finished is None:
         warn("the campaign is unfinished; the command that began it resumes it")
     if as_json:
-        print_json(results_of(assessment) | {"out": str(folder)})
+        print_json(results | {"out": str(folder)})
     else:
         _print_summary(assessment)
         click.echo(f"\nReport: {paths.pop('report.html')}")

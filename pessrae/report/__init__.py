@@ -1,1 +1,1 @@
-"""The files that an assessment is handed over as. `files.write_files` writes them all."""
+"""The files that an assessment is handed over as. `files.write_report` writes them all."""

@@ -1,5 +1,7 @@
 """Figures and verdicts in words, the same in every output. No rounding makes a figure look better."""
 
+import math
+
 from fault_injection.assessment import Assessment, FunctionAssessment
 from fault_injection.coverage import RowEvidence
 from fault_injection.experiment import Run, Verdict
@@ -9,6 +11,8 @@ from safety_analysis.fmeda.sil import SFF_BAND_FLOORS, sil_name
 from sim.design import Design
 
 NOTHING = "–"
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def percent(ratio: float | None, decimals: int = 2) -> str:
@@ -26,10 +30,17 @@ def fit(rate: float) -> str:
     return f"{rate:.2g}" if 0 < rate < 0.1 else f"{rate:,.2f}"
 
 
+def probability(chance: float) -> str:
+    mantissa, exponent = f"{chance:.2e}".split("e")
+    return f"{mantissa} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if chance else "0"
+
+
 def duration(seconds: float | None) -> str:
+    """In whole milliseconds, rounded down, which suits a margin. Measured times come rounded up."""
     if seconds is None:
         return NOTHING
-    return f"{seconds * 1000:.4g} ms" if abs(seconds) < 1 else f"{seconds:.3f} s"
+    milliseconds = math.floor(round(seconds * 1000, 6))
+    return f"{milliseconds} ms" if abs(milliseconds) < 1000 else f"{milliseconds / 1000:.3f} s"
 
 
 def spoken(name: str) -> str:

@@ -1,0 +1,52 @@
+"""What is needed to get a campaign's results again."""
+
+import shlex
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+
+import tomli_w
+
+from fault_injection.assessment import Assessment
+from fault_injection.campaign import Campaign
+from sim.design import Design, bundled_designs, load_design
+from sim.firmware_source import FirmwareSource
+
+
+@dataclass(frozen=True)
+class Provenance:
+    command: str
+    """Capitals stand for the user's own files, whose places a campaign does not keep."""
+    report_command: str
+    design_text: str
+    version: str
+
+    @classmethod
+    def of(cls, assessment: Assessment) -> "Provenance":
+        return cls(
+            shlex.join(["pessrae", "assess", *_options(assessment.campaign)]),
+            shlex.join(["pessrae", "report", str(assessment.folder)]),
+            tomli_w.dumps(assessment.design.model_dump(mode="json", exclude_none=True)),
+            version("pessrae"),
+        )
+
+
+def _options(campaign: Campaign) -> list[str]:
+    options = _design_options(campaign.design)
+    if campaign.build.firmware.hash != FirmwareSource.read().hash:
+        options += ["--firmware", "FIRMWARE"]
+    settings = asdict(campaign.depth) | {"plain": campaign.target.plain}
+    for name, value in settings.items():
+        if value is not None and value is not False:
+            options += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+    return [*options, "--seed", str(campaign.seed), "--target", campaign.target.spelling]
+
+
+def _design_options(design: Design) -> list[str]:
+    """A user's design may have the name of a bundled one."""
+    if design.name in bundled_designs():
+        bundled = load_design(design.name)
+        lacking = [name for name in bundled.diagnostics if name not in design.diagnostics]
+        stored = bundled.without(lacking).model_copy(update={"worksheet": design.worksheet})
+        if stored == design and bundled.worksheet.name == design.worksheet.name:
+            return ["--design", design.name, *(word for name in lacking for word in ("--without", name))]
+    return ["--design", "DESIGN.toml"]

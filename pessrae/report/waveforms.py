@@ -1,0 +1,82 @@
+"""The waveforms of a report. The store keeps verdicts only, so runs are simulated again to be drawn."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from fault_injection.campaign import Campaign, method_hash
+from fault_injection.experiment import Run
+from fault_injection.outcome import Outcome
+from fault_injection.replay import trial_to_show
+from fault_injection.targets.choice import TargetChoice
+from fault_injection.targets.target import CannotInject, TargetError
+from pessrae.plots.run import run_svg
+from pessrae.report.wording import duration
+from pessrae.simulation import plan_trial, run_trial
+from safety_analysis.inputs.errors import InputError
+from sim.scenario import load_scenario
+from sim.trial import Trial
+
+PAPER_SCENARIOS = ("overspeed", "phase-loss", "feedback-register")
+
+
+class Waveform(NamedTuple):
+    title: str
+    svg: Markup | None
+    caption: str
+    """What came of the run, or why it cannot be drawn."""
+
+
+def source_of_waveforms(campaign: Campaign) -> str:
+    source = "The waveforms are simulated."
+    if campaign.target.spelling != "sim":
+        source = (
+            f"These waveforms are simulated; they are not a record of the runs on {campaign.target.spelling}."
+        )
+    if campaign.method != method_hash():
+        source += " Another version of pessrae ran the campaign, so they may differ from its runs."
+    return source
+
+
+def paper_waveforms(campaign: Campaign) -> list[Waveform]:
+    waveforms = []
+    for name in PAPER_SCENARIOS:
+        scenario = load_scenario(name)
+        plan = partial(plan_trial, campaign.build, scenario, seed=campaign.seed)
+        waveforms.append(_simulated(scenario.description, campaign, plan))
+    return waveforms
+
+
+def hazard_waveform(campaign: Campaign, run: Run) -> Waveform:
+    def plan() -> Trial:
+        return trial_to_show(campaign.design, run)[0]
+
+    return _simulated(f"Run {run.number}", campaign, plan, hazard_expected=True)
+
+
+def _simulated(
+    title: str, campaign: Campaign, plan: Callable[[], Trial], hazard_expected: bool = False
+) -> Waveform:
+    try:
+        outcome = run_trial(campaign.build, plan(), TargetChoice())
+    except (InputError, CannotInject, TargetError) as error:  # a user's firmware may lack a fault's site
+        return Waveform(title, None, str(error))
+    sentences = list(_described(outcome))
+    if hazard_expected and not outcome.hazard:
+        sentences.insert(0, "This simulation does not repeat the stored hazard.")
+    return Waveform(title, Markup(run_svg(outcome, campaign.design)), " ".join(sentences))
+
+
+def _described(outcome: Outcome) -> Iterator[str]:
+    opened_s, causes = outcome.line_opened_s, ", ".join(outcome.causes)
+    if opened_s is None:
+        yield "The line never opened."
+    else:
+        yield f"The line opened at {duration(opened_s)}" + (f", for {causes}." if causes else ".")
+    for demand in outcome.demands:
+        if demand.missed:
+            yield f"The demand {demand.name} was missed at {duration(demand.deadline_s)}."
+        elif demand.answered_s is not None and demand.at_s < demand.answered_s <= demand.deadline_s:
+            yield f"The demand {demand.name} was met with {duration(demand.deadline_s - demand.answered_s)} left."
