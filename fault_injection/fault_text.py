@@ -14,6 +14,7 @@ from sim.standard import microseconds
 from sim.trial import Script
 
 _SHAPE = re.compile(r"(?P<what>.+)@(?P<seconds>[^@,]+)(?P<options>(,[^,=]+=[^,]*)*)")
+_LARGEST = 1e9
 _OPTIONS = ["channel", "amount", "bit", "site", "kind"]
 
 
@@ -85,7 +86,9 @@ def _with_numbers(fault: Fault, options: dict[str, str], channels: int) -> Fault
     if "amount" in options:
         fault = fault._replace(amount=_number(options["amount"], "the amount"))
     if "bit" in options:
-        fault = fault._replace(bit=int(_number(options["bit"], "the bit")))
+        if not _number(options["bit"], "the bit").is_integer():
+            raise ValueError(f"the bit must be a whole number, not {options['bit']}")
+        fault = fault._replace(bit=int(float(options["bit"])))
     return fault._replace(channel=None) if fault.kind == "encoder-slip" else fault
 
 
@@ -107,6 +110,6 @@ def _number(text: str, what: str) -> float:
         number = float(text)
     except ValueError:
         number = math.nan
-    if not math.isfinite(number):
-        raise ValueError(f"{what} is not a number: {text!r}")
+    if not abs(number) < _LARGEST:
+        raise ValueError(f"{what} is not a number, or is far too large: {text!r}")
     return number

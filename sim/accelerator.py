@@ -23,6 +23,8 @@ from sim.trial import FRAME_US, Action, Trial
 
 _CHECK_US = 4 * FRAME_US  # between fingerprints of a fault-free run
 _SNAPSHOT_US = 8 * FRAME_US
+_PASSING_KINDS = ("bit-flip", "register-flip", "link-glitch")  # no other fault ever leaves the state
+_STUCK_BITS_TO_REPAY_USAGE = 150  # in trials; measuring is slow, and a sample has few
 _KEPT_WORLDS = 16
 _KEPT_FAULTY_SNAPSHOTS = 6
 
@@ -115,6 +117,7 @@ class _Stage:
         self._healthy_marks: _Recent[_Past, _Mark] = _Recent(600)
         self._faulty_marks: _Recent[_Past, _Mark] = _Recent(_KEPT_FAULTY_SNAPSHOTS)
         self._futures: _Recent[Hashable, _Ending] = _Recent(2000)
+        self._stuck_bits = 0
         self._usage: _Recent[Hashable, list[Stretch]] = _Recent(200)
 
     def close(self) -> None:
@@ -146,6 +149,7 @@ class _Stage:
         forks = _forks(trial)
         first_us = min((fault.at_us for fault in trial.faults), default=trial.script.end_us)
         last_us = max((fault.at_us for fault in trial.faults), default=0)
+        passing = all(fault.kind in _PASSING_KINDS for fault in trial.faults)
         passed: list[tuple[Hashable, int]] = []
         if mark and last_us < at_us == world.contacts.now_us and healthy:
             passed.append(((mark.fingerprint, _future(trial, at_us)), len(mark.log)))
@@ -156,7 +160,7 @@ class _Stage:
             if now_us <= first_us:
                 if forking or not now_us % (_SNAPSHOT_US if healthy else _CHECK_US):
                     self._mark_healthy(rewinder, trial, forking)
-            elif healthy and (forking or _worth_checking(now_us, last_us)):
+            elif healthy and (forking or (passing and _worth_checking(now_us, last_us))):
                 if not (fingerprint := rewinder.fingerprint()):
                     continue
                 mark = _Mark(fingerprint, tuple(world.log), rewinder.save() if forking else None)
@@ -233,6 +237,9 @@ class _Stage:
         if KINDS[fault.kind].sites == "word" and fault.site not in self._words(trial):
             return trial._replace(faults=())
         if fault.kind != "bit-stuck" or fault.channel is None:
+            return trial
+        self._stuck_bits += 1
+        if self._stuck_bits < _STUCK_BITS_TO_REPAY_USAGE * (10 if trial.bare else 1):
             return trial
         healthy, origin_us = trial._replace(faults=()), trial.script.origin_us
         felt_us = None

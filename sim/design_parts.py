@@ -23,21 +23,21 @@ class EscalatorParts(Section):
     friction_n: float = Field(default=2000, ge=0)
     start_acceleration_mps2: float = Field(default=0.5, ge=0.4, le=2)
     contactor_ms: float = Field(default=100, ge=0, le=300)
-    service_brake_n: float = Field(default=23_000, ge=0)
-    service_brake_ms: float = Field(default=100, ge=0)
+    service_brake_n: float = Field(default=21_000, ge=0)
+    service_brake_ms: float = Field(default=110, ge=0)
     aux_brake_n: float = Field(default=17_000, ge=0)
     aux_brake_ms: float = Field(default=100, ge=0)
 
 
 class Sensors(Section):
-    encoder_mm_per_count: float = Field(default=2, ge=0.5, le=5)
+    encoder_mm_per_count: float = Field(default=2, ge=0.5, le=4)
     encoder_jitter_percent: float = Field(default=5, ge=0, le=45)
     """How far an edge may lie from its place, against the spacing of edges."""
     handrail_mm_per_edge: float = Field(default=40, ge=20, le=200)
 
 
 class Hardware(Section):
-    cycle_ms: int = Field(default=20, ge=5, le=50)
+    cycle_ms: int = Field(default=20, ge=10, le=50)
     cycle_work_percent: float = Field(default=50, ge=1, le=90)
     """Outputs change this far into a cycle. The default is the most that R10 allows."""
     relay_operate_ms: float = Field(default=10, ge=0, le=1000)

@@ -2,8 +2,10 @@
 
 import hashlib
 import marshal
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from operator import is_, itemgetter
+from typing import Any, NamedTuple
 
 from sim.mcu.mcu import Mcu
 from sim.mcu.memory import Memory, Store
@@ -14,6 +16,8 @@ from sim.world import World
 
 _PLAIN = frozenset((int, float, bool, str, bytes, type(None)))
 _WITHOUT_REFERENCES = 2  # later marshal formats depend on reference counts
+
+Picker = Callable[[Any], tuple[Any, ...]]
 
 
 @dataclass(frozen=True)
@@ -36,37 +40,69 @@ class _Unfamiliar(Exception):  # noqa: N818
 
 
 class _Digest:
-    """Describes one boot's memory in terms that another boot shares. Most stores never change."""
+    """Describes one boot's memory in terms that another boot shares."""
 
     def __init__(self, memory: Memory) -> None:
         self.memory = memory
-        self._known = [(store, store.copy(), self._short(store)) for store in memory.stores]
+        self._shapes = [self._shape(store) for store in memory.stores]
+        self._copies: list[Store | None] = [None] * len(memory.stores)
+        self._descriptions: list[Any] = [None] * len(memory.stores)
 
-    def _short(self, store: Store) -> bytes:
-        return hashlib.blake2b(
-            marshal.dumps(self._values(store), _WITHOUT_REFERENCES), digest_size=8
-        ).digest()
+    def _shape(self, store: Store) -> "_Shape | None":
+        if not isinstance(store, dict):
+            return None
+        numbers = [key for key, value in store.items() if type(value) in (int, float, bool)]
+        others = _picker([key for key in store if key not in numbers])
+        return _Shape(len(store), _picker(numbers), others, others(store), self._summary(others(store)))
 
-    def _values(self, store: Store) -> list[Any]:
-        values = store.values() if isinstance(store, dict) else store
-        return [value if type(value) in _PLAIN else self._other(value) for value in values]
+    def _named(self, values: Iterable[Any]) -> list[Any]:
+        return [value if type(value) in _PLAIN else self._name(value) for value in values]
 
-    def _other(self, value: Any) -> Any:
+    def _name(self, value: Any) -> Any:
         if isinstance(value, tuple):
-            return [each if type(each) in _PLAIN else self._other(each) for each in value]
+            return self._named(value)
         if id(value) not in self.memory.names:
             raise _Unfamiliar
         return (self.memory.names[id(value)],)
 
     def describe(self) -> list[Any]:
-        description = []
-        for index, (store, last, short) in enumerate(self._known):
-            if store == last:
-                description.append(short)
-            else:
-                description.append(self._short(store))
-                self._known[index] = (store, store.copy(), description[-1])
-        return description
+        """Most stores are as they were the last time."""
+        copies, descriptions = self._copies, self._descriptions
+        for index, store in enumerate(self.memory.stores):
+            if store != copies[index]:
+                shape = self._shapes[index]
+                descriptions[index] = (shape and shape.describe(store)) or self._summary(store)
+                copies[index] = store.copy()
+        return descriptions
+
+    def _summary(self, values: Iterable[Any]) -> bytes:
+        if isinstance(values, bytearray):
+            return bytes(values)
+        named = self._named(values.items() if isinstance(values, dict) else values)
+        return hashlib.blake2b(marshal.dumps(named, _WITHOUT_REFERENCES), digest_size=12).digest()
+
+
+class _Shape(NamedTuple):
+    """A namespace as it was surveyed. As a rule only its numbers ever change."""
+
+    size: int
+    pick_numbers: Picker
+    pick_others: Picker
+    others: tuple[Any, ...]
+    summary: bytes
+
+    def describe(self, store: Any) -> tuple[Any, ...] | None:
+        try:
+            numbers, others = self.pick_numbers(store), self.pick_others(store)
+        except KeyError:
+            return None
+        same = len(store) == self.size and all(map(is_, others, self.others))
+        return (numbers, self.summary) if same and _PLAIN.issuperset(map(type, numbers)) else None
+
+
+def _picker(keys: list[Any]) -> Picker:
+    """Always gives a tuple, which `itemgetter` does only for two keys or more."""
+    return itemgetter(*keys, keys[0]) if keys else lambda _: ()
 
 
 class Rewinder:

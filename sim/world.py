@@ -117,7 +117,7 @@ class World:
             at_us, number = self._faults.pop()
             self._agenda.add(at_us, _FAULT, 0, number)
         for mcu in self._mcus:
-            if (at_us := mcu.watchdog_us()) < end_us:
+            if mcu.watchdog_local < NEVER and (at_us := mcu.watchdog_us()) < end_us:
                 self._agenda.add(max(at_us, self.contacts.now_us), Due.WATCHDOG, mcu.channel)
         while self._actions and self._actions[-1].at_us < end_us:
             action = self._actions.pop()

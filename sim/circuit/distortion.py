@@ -6,7 +6,7 @@ from sim.part import Part
 from sim.signals import Edge
 from sim.standard import MILLISECOND, SECOND
 
-GLITCH = 2  # in place of a level: the wire turns over, whatever it was
+GLITCH, GLITCH_OVER = 2, 3  # in place of a level: the pin sees the opposite of its wire, and then the wire
 _GLITCH_US = 100
 
 
@@ -36,4 +36,4 @@ class Distortion(Part):
         for signal, period_us in self.noises:
             for at_us in range(start_us + -start_us % period_us, end_us, period_us):
                 insort(inbox, (at_us, signal, GLITCH))
-                insort(inbox, (at_us + _GLITCH_US, signal, GLITCH))
+                insort(inbox, (at_us + _GLITCH_US, signal, GLITCH_OVER))

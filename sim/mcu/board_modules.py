@@ -109,11 +109,13 @@ class _Uart(Peripheral):
         return self._uart.read(waiting if count is None else count) or None
 
     def readinto(self, buffer: bytearray, count: int | None = None) -> int | None:
-        if self._uart.arriving:
-            self.any()
-        data = self._uart.read(len(buffer) if count is None else min(count, len(buffer)))
-        buffer[: len(data)] = data
-        return len(data) or None
+        uart = self._uart
+        if count is None or count > len(buffer):
+            count = len(buffer)
+        if len(uart.received) < count:
+            count = min(count, self.any())
+        buffer[:count] = uart.read(count)
+        return count or None
 
     def write(self, data: bytes) -> int | None:
         return self._mcu.send(bytes(data)) or None

@@ -1,6 +1,7 @@
 """One microcontroller: power, time, pins, watchdog and flash. The firmware takes no time to run."""
 
 import random
+from bisect import bisect_left, insort
 
 from sim.agenda import Agenda, Due
 from sim.circuit.distortion import GLITCH
@@ -21,7 +22,7 @@ _SAMD_WATCHDOG_MS = (512, 16384)
 _PICO_WATCHDOG_MS = 8388
 _BLOCKED_PRINT_US = 500 * MILLISECOND
 _WAKE = int(Due.WAKE)
-_FIRST_IRQ = reg.IRQ
+_FIRST_IRQ, _FIRST_OUT, _ON_FALL = reg.IRQ, reg.OUT, reg.ON_FALL
 
 
 class Mcu(Part):
@@ -57,7 +58,6 @@ class Mcu(Part):
         self.now_us = 0  # ahead of the world's time while the firmware is stalled
         self.ticks = [0]
         self.inbox: list[Edge] = []
-        self.glitching = [0] * len(Signal)
         self.powered = False
         self.wake_local = self.wake_us = NEVER
         self.stalled_until_us = 0
@@ -151,22 +151,19 @@ class Mcu(Part):
     def deliver(self, until_us: int) -> None:
         """Let the edges up to this time reach the pins."""
         inbox, gpio, registers = self.inbox, self._gpio, self._registers.values
-        wires, transfer, levels, glitching = gpio.wires, gpio.transfer, gpio.levels, self.glitching
-        count = 0
-        for at_us, signal, level in inbox:
-            if at_us > until_us:
-                break
-            count += 1
-            if level == GLITCH:
-                glitching[signal] ^= 1
-            else:
-                wires[signal] = level
+        wires, transfer, levels = gpio.wires, gpio.transfer, gpio.levels
+        count = bisect_left(inbox, (until_us + 1,))
+        for at_us, signal, level in inbox[:count]:
             if self.missed_interrupts and at_us >= self.stalled_until_us:
                 self._catch_up()
-            seen = transfer[signal][wires[signal] ^ glitching[signal]]
+            if level > 1:  # a glitch begins or ends
+                seen = transfer[signal][wires[signal] ^ (level == GLITCH)]
+            else:
+                wires[signal] = level
+                seen = transfer[signal][level]
             if seen != levels[signal]:
                 levels[signal] = seen
-                if registers[_FIRST_IRQ + signal] >> seen & 4:
+                if registers[_FIRST_IRQ + signal] >> seen & _ON_FALL:
                     self._interrupt(at_us, signal)
         del inbox[:count]
         if self.missed_interrupts and until_us >= self.stalled_until_us:
@@ -278,7 +275,7 @@ class Mcu(Part):
             self._agenda.add(self.now_us + self._work_us, Due.OUTPUTS, self._channel)
 
     def write_pin(self, signal: int, level: int) -> None:
-        if self._registers.values[reg.OUT + signal] != level:
+        if self._registers.values[_FIRST_OUT + signal] != level:
             self._registers.write(reg.OUT + signal, level)
             self._agenda.add(self.now_us + self._work_us, Due.OUTPUTS, self._channel)
 
@@ -302,12 +299,14 @@ class Mcu(Part):
 
     def sleep(self, duration_us: int) -> None:
         """The core returns from `resume` after this. A cycle never takes less than its work."""
-        clock = self._clock
-        self.wake_local = clock.local(self.now_us) + max(duration_us, self._work_us) + self.lateness_us
-        self.wake_us = clock.when(self.wake_local)
-        if self.wake_us < NEVER:
-            self.wake_us = max(self.wake_us, self.now_us + self._work_us)
-            self._agenda.add(self.wake_us, _WAKE, self._channel)
+        clock, now_us, work_us = self._clock, self.now_us, self._work_us
+        duration_us = duration_us if duration_us > work_us else work_us
+        self.wake_local = clock.local(now_us) + duration_us + self.lateness_us
+        self.wake_us = wake_us = clock.when(self.wake_local)
+        if wake_us < now_us + work_us:
+            self.wake_us = wake_us = now_us + work_us
+        if wake_us < NEVER:
+            insort(self._agenda.entries, (wake_us, _WAKE, self._channel, 0))
 
     def start_watchdog(self, timeout_ms: int) -> None:
         if self._board == "samd51":

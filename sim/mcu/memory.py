@@ -119,9 +119,10 @@ class Memory:
             self.stores.append(value)
         bits = 8 if isinstance(value, bytearray) else INT_BITS
         if isinstance(value, array.array):
-            bits = min(INT_BITS, 8 * value.itemsize - value.typecode.islower())
+            bits = min(INT_BITS, 8 * value.itemsize)
         for key in list(value) if isinstance(value, dict) else range(len(value)):
-            access = partial(getitem, value, key), partial(setitem, value, key)
+            store = _store_in_array if isinstance(value, array.array) else setitem
+            access = partial(getitem, value, key), partial(store, value, key)
             self._slot(f"{name}[{key}]", *access, bits, value if isinstance(value, Buffer) else None, key)
 
     def _class(self, kind: type) -> None:
@@ -147,6 +148,15 @@ class Memory:
             self.restorable &= not isinstance(value, int | float | tuple | bytes | str | type(None))
             name = f"{frame.f_code.co_name}.{key}"
             self._slot(name, partial(_local, frame, key), partial(_set_local, frame, key))
+
+
+def _store_in_array(values: Any, index: int, value: Any) -> None:
+    """Its elements wrap, as in C."""
+    if isinstance(value, int):
+        size = 1 << 8 * values.itemsize
+        lowest = -size // 2 if values.typecode.islower() else 0
+        value = (value - lowest) % size + lowest
+    values[index] = value
 
 
 def _element(get: Callable[[], Any], index: int) -> Any:

@@ -173,9 +173,10 @@ class PythonCore:
             self._ending = _described(error)
 
     def _sleep_us(self, duration_us: int) -> None:
-        if getcurrent() is self._thread:
+        thread = self._thread
+        if getcurrent() is thread:
             self._mcu.sleep(duration_us)
-            self._thread.parent.switch()  # type: ignore[union-attr]
+            thread.parent.switch()  # type: ignore[union-attr]
 
     def _turn(self) -> None:
         self._turns += 1
@@ -187,7 +188,7 @@ class PythonCore:
 
     def _range(self, *bounds: int) -> Any:
         numbers = range(*bounds)
-        return numbers if not numbers[_BUSY_TURNS:] else self._slowly(numbers)
+        return numbers if -_BUSY_TURNS < numbers.stop - numbers.start < _BUSY_TURNS else self._slowly(numbers)
 
     def _slowly(self, numbers: range) -> Iterator[int]:
         for number in numbers:

@@ -9,7 +9,7 @@ from sim.part import Part
 from sim.signals import Signal
 
 BUFFER_SIZE = 256
-_CLOCK_HZ = 125_000_000
+_CLOCK_HZ = 48_000_000
 _BAUD_TOLERANCE = 0.05  # half a bit in ten
 
 
@@ -50,6 +50,7 @@ class Uart(Part):
         """Send what fits into the buffer, and say how much that was."""
         if not self.sends:
             return len(data)
+        data = data[:BUFFER_SIZE]
         if self.busy_until_us > at_us:
             data = data[: max(0, BUFFER_SIZE - int((self.busy_until_us - at_us) / self.byte_us))]
             at_us = self.busy_until_us
@@ -89,6 +90,9 @@ class Uart(Part):
         while arriving:
             at_us, byte_us, data = arriving[0]
             count = int((now_us - at_us) / byte_us)
+            if count >= len(data) and not self.received:  # the usual case, and much the quickest
+                self.received = arriving.pop(0)[2][:BUFFER_SIZE]
+                continue
             if count <= 0:
                 break
             self.received = (self.received + data[:count])[:BUFFER_SIZE]

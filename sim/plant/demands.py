@@ -82,7 +82,8 @@ class Demands(Part):
         mechanics = self._mechanics
         if self.standing:
             self._note_locks(end_us)
-        if self.standing or max(abs(mechanics.band_mps), abs(speed_before)) > self._overspeed_mps:
+        limit_mps = self._overspeed_mps
+        if self.standing or abs(mechanics.band_mps) > limit_mps or abs(speed_before) > limit_mps:
             self._follow_speed(start_us, end_us, abs(speed_before), abs(mechanics.band_mps))
         self._follow_travel(start_us, end_us, band_before_m)
         if not mechanics.coupled:

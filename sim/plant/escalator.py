@@ -1,5 +1,6 @@
 """The escalator as the controller meets it: contacts go in, and edges on wires come out."""
 
+from operator import itemgetter
 from typing import NamedTuple
 
 from sim import standard
@@ -13,6 +14,7 @@ from sim.signals import Edge, Signal
 from sim.standard import SECOND
 from sim.trial import Action
 
+_TIME = itemgetter(0)
 _BRAKES = ("service", "aux")
 _GUARDS = ("comb", "handrail_entry", "cover")
 
@@ -92,7 +94,8 @@ class Escalator(Part):
         self._demands.follow(start_us, end_us, speed_before, band_m)
         if self.troubled:
             self._state_troubles(start_us)
-        edges.sort(key=_time_of)
+        if len(edges) > 1:
+            edges.sort(key=_TIME)
         return edges
 
     def _state_troubles(self, now_us: int) -> None:
@@ -108,6 +111,7 @@ class Escalator(Part):
 
     def act(self, action: Action) -> list[Edge]:
         now_us, name, value, subject, over_us = action
+        self._mechanics.cruising = False
         match name:
             case "run" | "stop":
                 return self._command(now_us, {"up": 1, "down": -1, "": 0}[subject])
@@ -176,7 +180,3 @@ class Escalator(Part):
             self.open_guards = (*others, subject) if pressed else others
             self._demands.state("safety-switch", bool(self.open_guards), now_us)
         return [(now_us, int(Signal[subject]), int(not pressed))]
-
-
-def _time_of(edge: Edge) -> int:
-    return edge[0]

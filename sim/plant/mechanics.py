@@ -27,14 +27,16 @@ class Mechanics(Part):
         self.switched_us = _LONG_AGO  # when the motor last went on or off
         self.commanded_us = 0
         self.setpoint_mps = 0.0
-        self.service_applied = self.aux_applied = True
+        self.service_applied = self.aux_applied = self.brake_open = True
         self.motor_share = self.service_share = self.aux_share = 1.0
         self.service_stuck = self.aux_stuck = False
         self.coupled = True
+        self.cruising = False  # nothing will change until a contact opens or this is cleared
         self.imposed: tuple[int, float, int, float] | None = None  # from a time and speed to another
 
     def impose(self, now_us: int, speed_mps: float, over_us: int) -> None:
         """A test motor takes the band to this speed, whatever the brakes do."""
+        self.cruising = False
         self.imposed = (now_us, self.band_mps, now_us + over_us, speed_mps)
         if not over_us:
             self.band_mps = speed_mps
@@ -43,6 +45,9 @@ class Mechanics(Part):
 
     def obey(self, now_us: int, line: tuple[int, int], brake: tuple[int, int]) -> None:
         """Follow the contacts, each given as whether it is closed and since when."""
+        if self.cruising and line[0] and brake[0]:
+            return
+        self.cruising = False
         parts = self._parts
         asked_us = max(line[1], self.commanded_us)
         powered = bool(line[0] and self.command and now_us - asked_us >= parts.contactor_ms * MILLISECOND)
@@ -52,6 +57,7 @@ class Mechanics(Part):
             self.setpoint_mps = self.motor_mps
         dropped = not powered and now_us - self.switched_us >= parts.service_brake_ms * MILLISECOND
         self.service_applied = dropped or self.service_stuck
+        self.brake_open = not brake[0]
         if brake[0]:
             self.aux_applied = self.aux_stuck
         elif now_us - brake[1] >= parts.aux_brake_ms * MILLISECOND:
@@ -61,6 +67,11 @@ class Mechanics(Part):
         parts = self._parts
         seconds = (end_us - start_us) / SECOND
         band_before, motor_before = self.band_mps, self.motor_mps
+        if self.cruising:
+            self.band_m += band_before * seconds
+            self.motor_m += motor_before * seconds
+            return
+        setpoint_before = self.setpoint_mps
         riders_kg = self.load * self._full_load_kg
         band_kg = parts.band_mass_kg + riders_kg
         pull_n = -riders_kg * _GRAVITY * self._sine
@@ -82,6 +93,13 @@ class Mechanics(Part):
             self.motor_mps = self._driven(parts.motor_mass_kg, 0, motor_grip_n + _MOTOR_FRICTION_N, seconds)
         self.band_m += (band_before + self.band_mps) / 2 * seconds
         self.motor_m += (motor_before + self.motor_mps) / 2 * seconds
+        unchanged = (band_before, motor_before, setpoint_before) == (
+            self.band_mps,
+            self.motor_mps,
+            self.setpoint_mps,
+        )
+        ramping = self.imposed and end_us < self.imposed[2]
+        self.cruising = self.powered and unchanged and not (ramping or self.aux_applied or self.brake_open)
 
     def _driven(self, mass_kg: float, pull_n: float, grip_n: float, seconds: float) -> float:
         """The next speed of whatever the motor turns. It follows a soft start, and slips under load."""
