@@ -13,7 +13,7 @@ from sim.design import BUNDLED
 TEMPLATES = Path(__file__).parent / "templates" / "project"
 WORKFLOW = ".github/workflows/pessrae.yml"
 
-_DESIGN_HEADING = "# Your design. It began as the bundled design `improved`.\n"
+_DESIGN_HEADING = '# Your design. It began as the bundled design `improved`.\nname = "my-design"\n'
 
 
 def project_files(source: str, small: bool = False) -> dict[str, str]:

@@ -12,6 +12,7 @@ from safety_analysis.inputs.errors import InputError
 from sim.causes import CAUSES
 from sim.design import FUNCTIONS
 
+_MOST_NAMED = 6
 _ADVICE = {
     "no-record": "no-record is normal on a new board, and clears with a reset.",
     "halted": "halted is normal after flashing or Ctrl-C, and clears with a reset.",
@@ -93,5 +94,6 @@ def _notes_on_causes(summary: Summary, readings: Sequence[Reading]) -> Iterator[
 def _notes_on_ranking(summary: Summary, suspects: Sequence[Suspect], demanded: bool) -> Iterator[str]:
     if not demanded and all(suspect.match == "partial" for suspect in suspects):
         yield "No run fits: suspect wiring, two faults at once, or a fault that the campaign has no model of."
-    if untried := sorted({row.ref for row in summary.rows if not row.runs}):
-        yield f"Failure modes of these parts were never injected, and are not ranked: {', '.join(untried)}."
+    if untried := [f"{row.ref} {row.mode}" for row in summary.rows if not row.runs]:
+        rest = f" and {len(untried) - _MOST_NAMED} more" if len(untried) > _MOST_NAMED else ""
+        yield f"Never injected, and so not ranked: {', '.join(untried[:_MOST_NAMED])}{rest}."

@@ -16,7 +16,7 @@ _SAMPLES = 8
 def summarise(store: Store) -> Summary:
     assessment, campaign = Assessment(store), store.campaign
     if assessment.finished is None or assessment.errors:
-        problem = "has runs that ended in an error" if assessment.finished else "is not finished"
+        problem = "is not finished" if assessment.finished is None else "has runs that ended in an error"
         raise InputError(f"the campaign {problem}; the same `pessrae assess` resumes it", store.folder)
     design = campaign.design
     return Summary(

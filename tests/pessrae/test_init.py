@@ -1,0 +1,117 @@
+import json
+import re
+import shlex
+import tomllib
+from importlib.metadata import PathDistribution
+
+import click
+import pytest
+
+from hil.bench.bench import load_for
+from pessrae import load_design, new_project, read_worksheet
+from pessrae.cli import assess
+from pessrae.new_project import WORKFLOW
+from pessrae.simulation import load_build
+from tests.pessrae.doc_pages import ROOT, run_pytest
+
+SOURCE = "git+https://example.org/pessrae@0123abc"
+
+
+@pytest.fixture
+def project(cli, tmp_path, monkeypatch):
+    folder = tmp_path / "새 설계" / "lift 1"
+    assert cli("init", folder, "--source", SOURCE).status == 0
+    monkeypatch.chdir(folder)
+    return folder
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_the_design_is_the_bundled_one_with_a_worksheet_of_its_own(project):
+    mine, bundled = load_design("design.toml"), load_design("improved")
+    assert mine.worksheet == (project / "design.csv").resolve()
+    assert mine.model_copy(update={"name": "improved", "worksheet": bundled.worksheet}) == bundled
+    assert read_worksheet(mine.worksheet).rows == read_worksheet(bundled.worksheet).rows
+
+
+def test_the_example_tests_pass(project):
+    finished = run_pytest("--strict-config")
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+    assert "3 passed" in finished.stdout
+
+
+def test_pytest_finds_the_fixture_without_being_told():
+    entry_points = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["entry-points"]
+    assert list(entry_points["pytest11"].values()) == ["pessrae.pytest_plugin"]
+
+
+def test_the_bench_file_suits_the_design_and_consents_to_nothing(project):
+    path, build = project / "bench.toml", load_build("design.toml")
+    bench = load_for(path, build)
+    assert not any(bench.consent.model_dump().values())
+    assert bench.scope is None
+    head, scope = path.read_text().split("# [scope]")
+    path.write_text(head + "[scope]" + scope.replace("# ", ""))
+    assert load_for(path, build).scope.line.channel == 2
+
+
+def test_the_ci_job_installs_from_the_source_then_tests_and_assesses(project):
+    job = (project / WORKFLOW).read_text()
+    install, test, campaign = map(shlex.split, re.findall(r"- run: (.*)", job))
+    assert f'PESSRAE_SOURCE: "{SOURCE}"' in job
+    assert install[install.index("install") + 1 :] == ["$PESSRAE_SOURCE", "pytest"]
+    assert test == ["pytest"]
+    assert campaign[:2] == ["pessrae", "assess"]
+    options = assess.command.make_context("assess", campaign[2:], click.Context(assess.command)).params
+    assert load_design(options["design"]).name == "my-design"
+    assert f"path: {options['out']}\n" in job
+
+
+@pytest.mark.parametrize(
+    ("record", "source", "warned"),
+    [
+        (
+            {"url": "https://example.org/pessrae", "vcs_info": {"vcs": "git", "commit_id": "0123abc"}},
+            SOURCE,
+            0,
+        ),
+        (
+            {"url": "https://example.org/a.zip", "subdirectory": "b"},
+            "https://example.org/a.zip#subdirectory=b",
+            0,
+        ),
+        ({"url": "file:///src/pessrae", "dir_info": {"editable": True}}, "file:///src/pessrae", 1),
+        (None, "./pessrae-1.2-py3-none-any.whl", 1),
+    ],
+)
+def test_the_source_is_where_this_copy_came_from(cli, tmp_path, monkeypatch, record, source, warned):
+    (tmp_path / "METADATA").write_text("Name: pessrae\nVersion: 1.2\n")
+    if record:
+        (tmp_path / "direct_url.json").write_text(json.dumps(record))
+    monkeypatch.setattr(new_project, "distribution", lambda _: PathDistribution(tmp_path))
+    outcome = cli("init", tmp_path / "new", "--json")
+    assert outcome.json["source"] == source
+    assert outcome.stderr.count("if your CI cannot reach") == warned
+
+
+@pytest.mark.parametrize("source", ["pessrae", "pessrae==0.1", ""])
+def test_a_source_that_pip_would_look_up_by_name_is_refused(cli, tmp_path, source):
+    assert "--source: must be a URL or a path" in cli("init", tmp_path, "--source", source).refusal
+    assert contents(tmp_path) == {}
+
+
+@pytest.mark.parametrize("name", ["design.csv", "pytest.ini", "tests", ".github"])
+def test_nothing_is_written_if_anything_is_in_the_way(cli, tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    refusal = cli("init", tmp_path).refusal
+    assert name in refusal
+    assert "nothing was written" in refusal
+    assert contents(tmp_path) == {tmp_path / name: b"mine"}
+
+
+def test_a_second_init_leaves_the_first_as_it_is(cli, project):
+    before = contents(project)
+    assert "already has design.toml" in cli("init", "--small").refusal
+    assert contents(project) == before
