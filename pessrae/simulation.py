@@ -1,5 +1,6 @@
 """One run of the firmware against the escalator."""
 
+from collections import deque
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -20,6 +21,7 @@ Profile = str | Path | SpeedProfile | Sequence[tuple[float, float]]
 Recording = Sequence[tuple[float, int, int]]
 
 _EDGES_FOR_DIRECTION = 16
+_recent_builds: deque[Build] = deque(maxlen=4)
 
 
 def load_build(
@@ -27,7 +29,12 @@ def load_build(
 ) -> Build:
     """A design, less some diagnostics, with the bundled firmware or the one in a folder."""
     chosen = design if isinstance(design, Design) else load_design(design)
-    return Build(chosen.without(_listed(without)), FirmwareSource.read(firmware))
+    chosen, source = chosen.without(_listed(without)), FirmwareSource.read(firmware)
+    # Compiling and commissioning cost more than a short run, so a sweep keeps its build.
+    known = next((each for each in _recent_builds if (each.design, each.firmware) == (chosen, source)), None)
+    if known is None:
+        _recent_builds.append(known := Build(chosen, source))
+    return known
 
 
 def simulate(

@@ -1,18 +1,16 @@
 """The options of every command that runs the firmware: which design, which firmware, and on what."""
 
-import functools
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 import click
+
+from pessrae.cli.option_group import option_group
 
 if TYPE_CHECKING:
     from fault_injection.targets.choice import TargetChoice
     from sim.build import Build
-
-Result = TypeVar("Result")
 
 _OPTIONS = {
     "design": click.option(
@@ -64,14 +62,5 @@ class DesignOptions:
         return TargetChoice(self.target, plain)
 
 
-def design_options(command: Callable[..., Result]) -> Callable[..., Result]:
-    """Add the options to a command, which receives them together as `chosen: DesignOptions`."""
-
-    @functools.wraps(command)
-    def with_design(*arguments: Any, **named: Any) -> Result:
-        chosen = DesignOptions(**{name: named.pop(name) for name in _OPTIONS})
-        return command(*arguments, chosen=chosen, **named)
-
-    for option in reversed(_OPTIONS.values()):
-        option(with_design)
-    return with_design
+design_options = option_group("chosen", DesignOptions, _OPTIONS)
+"""Adds the options to a command, which receives them together as `chosen: DesignOptions`."""

@@ -1,22 +1,20 @@
 """How a command shows one run: as text or JSON, and as a VCD and a plot."""
 
-import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
+from pessrae.cli.option_group import option_group
+from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.overwrite import refuse_overwriting
 
 if TYPE_CHECKING:
     from fault_injection.outcome import DemandResult, Outcome
     from sim.design import Design
-
-Result = TypeVar("Result")
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _OPTIONS = {
@@ -57,6 +55,8 @@ class OutcomeOutput:
             from pessrae.plots.style import save
 
             save(run_figure(outcome, design, title), self.plot)
+        if outcome.line_opened_s == 0:
+            warn("the line was already open at time 0; the causes may come from the start before it")
         if self.as_json:
             print_json(outcome.to_json() | {"design": design.name, **(more_json or {})})
         else:
@@ -65,17 +65,8 @@ class OutcomeOutput:
         return EXIT_CHECK_FAILED if outcome.hazard else 0
 
 
-def outcome_options(command: Callable[..., Result]) -> Callable[..., Result]:
-    """Add the options to a command, which receives them together as `output: OutcomeOutput`."""
-
-    @functools.wraps(command)
-    def with_output(*arguments: Any, **named: Any) -> Result:
-        output = OutcomeOutput(**{name: named.pop(name) for name in _OPTIONS})
-        return command(*arguments, output=output, **named)
-
-    for option in reversed(_OPTIONS.values()):
-        option(with_output)
-    return with_output
+outcome_options = option_group("output", OutcomeOutput, _OPTIONS)
+"""Adds the options to a command, which receives them together as `output: OutcomeOutput`."""
 
 
 def _print(outcome: "Outcome") -> None:

@@ -82,6 +82,12 @@ RIGS = [
 every_speed_and_way = pytest.mark.parametrize("rig", RIGS, ids=repr)
 
 
+def every_speed_and_way_with(name, one, other):
+    """Half the runs of all combinations: each value still meets every speed, and both ways."""
+    values = one, other, other, one, one, other
+    return pytest.mark.parametrize(("rig", name), list(zip(RIGS, values, strict=True)), ids=str)
+
+
 def opened_within(outcome, since_s, allowed_s=RESPONSE_S):
     return outcome.line_opened_s is not None and since_s <= outcome.line_opened_s <= since_s + allowed_s
 

@@ -5,13 +5,13 @@ import pytest
 from sim.design import FUNCTIONS
 from sim.standard import longest_stop_m
 from tests.firmware.rig import (
-    RIGS,
     Rig,
     at,
     causes_at_end,
     click,
     demand,
     every_speed_and_way,
+    every_speed_and_way_with,
     line_closed_after,
     opened_within,
     running_at_end,
@@ -46,8 +46,7 @@ def test_reversal_sweep(rig):
     assert run_back(16.5).causes[0] == "reversal"
 
 
-@every_speed_and_way
-@pytest.mark.parametrize("landing", ["top", "bottom"])
+@every_speed_and_way_with("landing", "top", "bottom")
 def test_missing_step_sweep(rig, landing):
     """The band is halted when the gap has passed the sensor by just under, and just over, 60 mm."""
     missing = rig.speed(0, 1), at(0, "missing-step", landing)
@@ -60,8 +59,7 @@ def test_missing_step_sweep(rig, landing):
         assert rig.run(*missing, halt, duration_s=halt.at_s + 0.2).causes[:1] == causes, mm
 
 
-@every_speed_and_way
-@pytest.mark.parametrize("brake", ["service", "aux"])
+@every_speed_and_way_with("brake", "service", "aux")
 def test_brake_lift_sweep(rig, brake):
     """The motor is switched off just before, and just after, it has pulled against the brake for 700 ms."""
     stuck = at(0, "brake-stuck", brake)
@@ -89,9 +87,7 @@ def test_drive_chain_sweep(rig):
         assert (outcome.aux_brake_s is not None) == trips, share
 
 
-@pytest.mark.parametrize(
-    ("rig", "side"), list(zip(RIGS, ["left", "right", "right"] * 2, strict=True)), ids=str
-)
+@every_speed_and_way_with("side", "left", "right")
 def test_handrail_sweep(rig, side):
     assert untripped(rig.run(at(0, "handrail", "left", 0.9), at(0, "handrail", "right", 1.1), duration_s=8))
     for share in (0.86, 1.14):

@@ -31,6 +31,12 @@ def test_a_weld_is_a_hazard_in_one_channel_and_not_in_two(cli):
     assert "HAZARD: missed overspeed" in one.stdout and "No hazard" in two.stdout
 
 
+def test_a_design_that_trips_while_it_starts_is_pointed_out(cli, tmp_path):
+    (design := tmp_path / "d.toml").write_text('extends = "initial"\n[overspeed]\nthreshold_percent = 100.1')
+    (scenario := tmp_path / "s.toml").write_text('start = "down"\nload = 1\nduration_s = 1')
+    assert "already open at time 0" in cli("simulate", scenario, "--design", design).stderr
+
+
 def test_without_switches_a_diagnostic_off(cli):
     assert cli("simulate", "welded-contact", "--without", "relay-feedback", "--json").json["causes"] == []
 

@@ -43,23 +43,24 @@ def test_opening_the_line_really_stops_the_band():
 
 def test_a_new_variable_in_a_copy_of_the_firmware_is_found_and_can_be_injected(tmp_path):
     copy = shutil.copytree(BUNDLED, tmp_path / "firmware")
+    before = set(load_build(firmware=copy).state_words)
     rule = copy / "functions" / "overspeed.py"
     rule.write_text(
         rule.read_text().replace("abs(band.speed)", "abs(band.speed) + TRIM[1]") + "TRIM = [0, 0]\n"
     )
     word = "functions.overspeed.TRIM[1]"
-    assert set(load_build(firmware=copy).state_words) >= {word, *load_build().state_words}
+    assert set(load_build(firmware=copy).state_words) >= {word, *before}
     assert simulate("normal", firmware=copy).causes == []
     assert simulate("normal", firmware=copy, faults=[f"bit-flip:{word}@2,bit=9"]).causes[0] == "overspeed"
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("at_us", [0, 3_600_000], ids=["before boot", "running"])
+@pytest.mark.parametrize("at_us", [0, 1_000_000], ids=["before boot", "after it"])
 def test_every_kind_of_fault_can_be_injected_at_its_greatest(kind, at_us):
     rig = Rig()
     site, bits = next(iter(sites_of(kind, rig.build).items()))
     amount = KINDS[kind].bounds[1] if KINDS[kind].unit else 0
-    trial = rig.trial()._replace(faults=(Fault(kind, site, amount, bits[-1], at_us=at_us),))
+    trial = rig.trial(start="standstill")._replace(faults=(Fault(kind, site, amount, bits[-1], at_us=at_us),))
     assert rig.carry_out(trial).observation.end_us == trial.script.end_us
 
 

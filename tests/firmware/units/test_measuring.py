@@ -104,6 +104,7 @@ def test_band_bridges_at_most_16_bits_of_time_so_that_products_stay_small_intege
 
 def test_band_never_divides_by_zero_when_the_timer_stops():
     moving = Moving()
+    moving.cycle(0)
     assert [moving.cycle(0, lasting_us=0) for _ in range(20)] == [0] * 20
 
 
