@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from fault_injection.combinations import read_combinations
 from fault_injection.coverage import RowEvidence
 from fault_injection.experiment import Response, Run, Verdict
+from fault_injection.hazard_groups import read_hazard_groups
 from fault_injection.planning.space import row_key
 from fault_injection.probes import probes_of
-from fault_injection.store import Store
+from fault_injection.store import FILE_NAME, Store
 from fault_injection.timing import Distribution
+from fault_injection.worth import DiagnosticWorth, read_losses
 from safety_analysis.fmeda.improvement import Gap, rank_gaps, routes_to_sil
 from safety_analysis.fmeda.totals import Totals, total_rows
 from safety_analysis.fmeda.voting import Conditions
@@ -58,10 +61,11 @@ class FunctionAssessment:
 
 
 class Assessment:
-    """Reads the store once. Only single faults count here."""
+    """Reads the store when it is made. Only single faults count towards coverage, `runs` and `hazards`."""
 
     def __init__(self, store: Store) -> None:
         self.folder = store.folder
+        self._path = store.path
         self.campaign = store.campaign
         self.design = self.campaign.design
         self.finished: dict[str, str] | None = store.note("finished")
@@ -84,6 +88,11 @@ class Assessment:
             self._count(run)
             for evidence in by_key[run.experiment.rows[0]]:
                 self._credit(run, evidence)
+        self.errors = sum(1 for _ in store.runs(verdict=Verdict.ERROR))
+        """Runs of any series that could not be carried out."""
+        self.hazard_groups = read_hazard_groups(store)
+        self.combinations = read_combinations(store)
+        self._losses = read_losses(store)
 
     def _count(self, run: Run) -> None:
         result = run.result
@@ -110,7 +119,35 @@ class Assessment:
 
     @cached_property
     def functions(self) -> dict[str, FunctionAssessment]:
-        sheets = {figure: [getattr(evidence, figure) for evidence in self.rows] for figure in FIGURES}
+        return self._functions_from(self.rows)
+
+    @cached_property
+    def worth(self) -> list[DiagnosticWorth]:
+        """The most valuable first. Empty unless the campaign measured it, to its end."""
+        found = []
+        for diagnostic, loss in self._losses.items():
+            off = self._functions_from([loss.applied_to(evidence) for evidence in self.rows])
+            earned = {
+                name: off[name].credited.pfh_fit - function.credited.pfh_fit
+                for name, function in self.functions.items()
+            }
+            found.append(
+                DiagnosticWorth(
+                    diagnostic,
+                    loss.judged_again,
+                    loss.lost.total(),
+                    loss.new_hazards,
+                    tuple(row for row, _ in loss.lost.most_common()),
+                    off[MAIN_FUNCTION].credited,
+                    earned[MAIN_FUNCTION],
+                    earned,
+                    {name: function.sil for name, function in off.items()},
+                )
+            )
+        return sorted(found, key=lambda worth: (-worth.earned_fit, -worth.lost))
+
+    def _functions_from(self, evidence: Sequence[RowEvidence]) -> dict[str, FunctionAssessment]:
+        sheets = {figure: [getattr(row, figure) for row in evidence] for figure in FIGURES}
         conditions = Conditions(**self.design.analysis.model_dump(exclude={"running_s"}))
         unprobed = {self._function_of.get(probe, MAIN_FUNCTION) for probe in self.unprobed}
         found = {}
@@ -140,10 +177,6 @@ class Assessment:
         return self.verdicts.total()
 
     @property
-    def errors(self) -> int:
-        return self.verdicts[Verdict.ERROR]
-
-    @property
     def target_met(self) -> bool:
         """By every function, in a campaign that is complete."""
         complete = self.finished is not None and not self.errors
@@ -151,12 +184,13 @@ class Assessment:
 
     def findings(self) -> Iterator[Run]:
         """Every undetected run, hazard and error, read from the store as it is needed."""
-        with Store.open(self.folder) as store:
+        with Store.open(self._path) as store:
             yield from store.runs("single", Verdict.DANGEROUS_UNDETECTED)
-            yield from store.runs("single", Verdict.ERROR)
+            yield from store.runs(verdict=Verdict.ERROR)
 
     def replay_command(self, run: Run) -> str:
-        return f"pessrae replay {shlex.quote(str(self.folder))} {run.number}"
+        place = self.folder if self._path.name == FILE_NAME else self._path
+        return f"pessrae replay {shlex.quote(str(place))} {run.number}"
 
     def finding_to_json(self, run: Run) -> dict[str, Any]:
         return {
@@ -189,6 +223,9 @@ class Assessment:
             "detection_time": self.detection.to_json(),
             "response_times": {probe: times.to_json() for probe, times in sorted(self.responses.items())},
             "findings": [self.finding_to_json(run) for run in self.findings()],
+            "hazard_groups": [group.to_json(self.finding_to_json) for group in self.hazard_groups],
+            "combinations": self.combinations.to_json(self.finding_to_json),
+            "worth": [worth.to_json() for worth in self.worth],
             "design": self.design.name,
             "diagnostics": list(self.design.diagnostics),
             "firmware_hash": campaign.build.firmware.hash,

@@ -10,6 +10,7 @@ from typing import Any, Self
 import sim
 from fault_injection.targets.choice import TargetChoice
 from safety_analysis.fmeda.worksheet import Row
+from safety_analysis.inputs.errors import InputError
 from sim.build import Build
 from sim.design import Design
 from sim.firmware_source import FirmwareSource
@@ -32,6 +33,14 @@ class Depth:
     """The size of the sample; None lets each row have what its rate calls for."""
     exhaustive: bool = False
     """Also every bit of every state word and register, in every phase."""
+    pairs: bool = False
+    """Every pair and common cause, not only the few that weigh most."""
+    worth: bool = False
+    """Also measure what each diagnostic earns, by switching it off."""
+
+    def __post_init__(self) -> None:
+        if self.runs is not None and self.runs < 1:
+            raise InputError(f"must be at least 1, not {self.runs}", place="runs")
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,9 @@ class Campaign:
     @property
     def design(self) -> Design:
         return self.build.design
+
+    def build_without(self, diagnostic: str) -> Build:
+        return Build(self.design.without([diagnostic]), self.build.firmware) if diagnostic else self.build
 
     def differences(self, other: "Campaign") -> list[str]:
         """What keeps the results of two campaigns from being mixed."""

@@ -1,13 +1,13 @@
 """An experiment, and what came of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple, Self
 
 from fault_injection.routine import Phase, Service
 from sim.faults import Fault
 
-Series = Literal["single", "pair", "common-cause"]
+Series = Literal["single", "pair", "common-cause", "shrunk", "worth"]
 
 
 class Verdict(StrEnum):
@@ -31,16 +31,30 @@ class Experiment:
     """The demand that the full design meets in any case, besides those that the bare channel fails."""
     series: Series = "single"
     """Only single faults count towards coverage."""
+    origins: tuple[int, ...] = ()
+    """The numbers of the single runs that it was made from."""
+    without: str = ""
+    """A diagnostic that is switched off for this experiment."""
 
     def __str__(self) -> str:
         way = "up" if self.service.direction > 0 else "down"
-        return f"{' and '.join(map(str, self.faults))} ({self.phase}, {way}, {self.service.load:.0%} load)"
+        setting = f"{self.phase}, {way}, {self.service.load:.0%} load"
+        if self.without:
+            setting += f", without {self.without}"
+        return f"{' and '.join(map(str, self.faults))} ({setting})"
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        faults = tuple(Fault(*fault) for fault in stored["faults"])
-        service = Service(*stored["service"])
-        return cls(tuple(stored["rows"]), faults, service, stored["phase"], stored["probe"], stored["series"])
+        return cls(
+            tuple(stored["rows"]),
+            tuple(Fault(*fault) for fault in stored["faults"]),
+            Service(*stored["service"]),
+            stored["phase"],
+            stored["probe"],
+            stored["series"],
+            tuple(stored.get("origins", ())),
+            stored.get("without", ""),
+        )
 
 
 class Response(NamedTuple):
@@ -66,6 +80,12 @@ class Result:
     responses: tuple[Response, ...] = ()
     note: str = ""
     """Why it is an error or was not injected, or how the firmware crashed."""
+    scope: dict[str, dict[str, list[tuple[int, int]]]] = field(default_factory=dict, hash=False)
+    """By probe and wire, the changes that a bench's oscilloscope saw."""
+
+    @property
+    def judged(self) -> bool:
+        return self.verdict not in (Verdict.ERROR, Verdict.NOT_INJECTED)
 
     @property
     def hazard(self) -> bool:
@@ -82,6 +102,10 @@ class Result:
             tuple(stored["causes"]),
             tuple(Response(*response) for response in stored["responses"]),
             stored["note"],
+            {
+                probe: {wire: [(at_us, level) for at_us, level in changes] for wire, changes in wires.items()}
+                for probe, wires in stored.get("scope", {}).items()
+            },
         )
 
 

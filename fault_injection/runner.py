@@ -62,7 +62,7 @@ def _run_stage(
     def undone() -> Iterator[tuple[int, Experiment]]:
         nonlocal done
         for number, experiment in enumerate(stage.experiments, first_number):
-            if store.is_done(number):
+            if store.find(number):
                 done += 1
             else:
                 yield number, experiment

@@ -4,17 +4,22 @@ import json
 import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 from fault_injection.campaign import Campaign
-from fault_injection.experiment import Experiment, Result, Run, Verdict
+from fault_injection.experiment import Experiment, Result, Run, Series, Verdict
 from safety_analysis.inputs.errors import InputError
 
 FORMAT = 1
 FILE_NAME = "campaign.sqlite"
+
+_LOCK_NAME = ".campaign.lock"
+_PAGE = 500  # runs read at once; between pages a campaign that is running can write
+_BUSY_S = 60
+_NO_LIMIT = 2**63 - 1
 
 _SCHEMA = f"""
     CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL);
@@ -32,9 +37,11 @@ _SCHEMA = f"""
 
 
 class Store:
-    def __init__(self, folder: Path, connection: sqlite3.Connection) -> None:
-        self.folder = folder
+    def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
+        self.path = path
+        self.folder = path.parent
         self._connection = connection
+        self._held = ExitStack()
 
     @classmethod
     def open(cls, folder: str | Path) -> Self:
@@ -44,26 +51,36 @@ class Store:
         if not path.is_file():
             raise InputError(f"holds no campaign: there is no {FILE_NAME}", folder)
         with _explained(path):
-            connection = sqlite3.connect(path)
+            connection = sqlite3.connect(path, timeout=_BUSY_S)
             try:
                 _check_format(connection.execute("PRAGMA user_version").fetchone()[0], path)
             except BaseException:
                 connection.close()
                 raise
-        return cls(path.parent, connection)
+        return cls(path, connection)
 
     @classmethod
     def begin(cls, folder: Path, campaign: Campaign, overwrite: bool = False) -> Self:
-        """A new campaign, or the same one to be resumed."""
+        """A new campaign, or the same one to be resumed. No other command can begin here until it is closed."""
         path = folder / FILE_NAME
-        if overwrite or not path.exists():
-            _create(path, campaign)
-        store = cls.open(folder)
-        if differences := campaign.differences(store.campaign):
-            store.close()
-            cause = f"holds a campaign with another {' and '.join(differences)}"
-            raise InputError(f"{cause}; choose another --out, or replace it with --overwrite", folder)
+        folder.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as held:
+            held.enter_context(_sole_writer(folder))
+            if overwrite or not path.exists() or not cls._is_to_be_resumed(folder, campaign):
+                _create(path, campaign)
+            store = cls.open(folder)
+            store._held = held.pop_all()
         return store
+
+    @classmethod
+    def _is_to_be_resumed(cls, folder: Path, campaign: Campaign) -> bool:
+        """Another campaign gives way only if it has no runs, as when its fault-free runs failed."""
+        with cls.open(folder) as store:
+            differences = campaign.differences(store.campaign)
+            if differences and store.last_number:
+                cause = f"holds a campaign with another {' and '.join(differences)}"
+                raise InputError(f"{cause}; choose another --out, or replace it with --overwrite", folder)
+        return not differences
 
     def __enter__(self) -> Self:
         return self
@@ -73,16 +90,18 @@ class Store:
 
     def close(self) -> None:
         self._connection.close()
+        self._held.close()
 
     @cached_property
     def campaign(self) -> Campaign:
-        with _explained(self.folder / FILE_NAME):
+        with _explained(self.path):
             return Campaign.from_json(self.note("campaign"))
 
     def note(self, name: str) -> Any:
         """Something that is known of the whole campaign, or None."""
         found = self._query("SELECT value FROM notes WHERE name = ?", name)
-        return next((json.loads(value) for (value,) in found), None)
+        with _explained(self.path):
+            return json.loads(found[0][0]) if found else None
 
     def put_note(self, name: str, value: Any) -> None:
         self._write("INSERT OR REPLACE INTO notes VALUES (?, ?)", [(name, json.dumps(value))])
@@ -91,25 +110,32 @@ class Store:
         """A run that is already there is replaced, so none can count twice."""
         self._write("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)", list(map(_record, runs)))
 
-    def is_done(self, number: int) -> bool:
-        """A run that ended in an error is not: resuming tries it again."""
-        return any(self._query("SELECT 1 FROM runs WHERE number = ? AND verdict != ?", number, Verdict.ERROR))
+    def drop_after(self, number: int) -> None:
+        self._write("DELETE FROM runs WHERE number > ?", [(number,)])
+
+    @property
+    def last_number(self) -> int:
+        return int(self._query("SELECT coalesce(max(number), 0) FROM runs")[0][0])
+
+    def find(self, number: int) -> Run | None:
+        return next(iter(self._runs("number = ?", number)), None)
 
     def run(self, number: int) -> Run:
-        for record in self._query("SELECT number, experiment, result FROM runs WHERE number = ?", number):
-            return _run(*record)
-        (last,) = next(self._query("SELECT max(number) FROM runs"))
-        raise InputError(f"has no run {number}; its runs are numbered 1 to {last or 0}", self.folder)
+        if run := self.find(number):
+            return run
+        raise InputError(f"has no run {number}; its runs are numbered 1 to {self.last_number}", self.folder)
 
-    def runs(self, series: str | None = None, verdict: Verdict | None = None) -> Iterator[Run]:
-        """In the order of their numbers, one at a time."""
-        found = self._query(
-            "SELECT number, experiment, result FROM runs"
-            " WHERE series = coalesce(?, series) AND verdict = coalesce(?, verdict) ORDER BY number",
-            series,
-            verdict,
+    def runs(
+        self, series: Series | None = None, verdict: Verdict | None = None, last_number: int = _NO_LIMIT
+    ) -> Iterator[Run]:
+        """In the order of their numbers, a few at a time."""
+        wanted = (
+            "number > ? AND number <= ? AND series = coalesce(?, series) AND verdict = coalesce(?, verdict)"
         )
-        return (_run(*record) for record in found)
+        after = 0
+        while page := self._runs(wanted, after, last_number, series, verdict):
+            yield from page
+            after = page[-1].number
 
     def verdicts(self, last_number: int) -> defaultdict[str, Counter[Verdict]]:
         """By row, of the runs up to a number."""
@@ -119,25 +145,47 @@ class Store:
             counts[row][Verdict(verdict)] = count
         return counts
 
-    def _query(self, query: str, *values: Any) -> Iterator[Any]:
-        with _explained(self.folder / FILE_NAME):
-            yield from self._connection.execute(query, values)
+    def _runs(self, condition: str, *values: Any) -> list[Run]:
+        query = f"SELECT number, experiment, result FROM runs WHERE {condition} ORDER BY number LIMIT {_PAGE}"
+        with _explained(self.path):
+            return [_run(*record) for record in self._query(query, *values)]
+
+    def _query(self, query: str, *values: Any) -> list[Any]:
+        with _explained(self.path):
+            return self._connection.execute(query, values).fetchall()
 
     def _write(self, statement: str, records: list[tuple[Any, ...]]) -> None:
-        with _explained(self.folder / FILE_NAME), self._connection:
+        with _explained(self.path), self._connection:
             self._connection.executemany(statement, records)
 
 
 def _create(path: Path, campaign: Campaign) -> None:
     """Made under another name first, so that the file is never there without its description."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(".new")
-    draft.unlink(missing_ok=True)
-    with _explained(path), Store(path.parent, sqlite3.connect(draft)) as store:
+    for leftover in (draft, draft.with_name(f"{draft.name}-journal")):
+        leftover.unlink(missing_ok=True)
+    with _explained(path), Store(path, sqlite3.connect(draft)) as store:
         store._connection.executescript(_SCHEMA)
         store.put_note("campaign", campaign.to_json())
     path.with_name(f"{FILE_NAME}-journal").unlink(missing_ok=True)
     draft.replace(path)
+
+
+@contextmanager
+def _sole_writer(folder: Path) -> Iterator[None]:
+    """SQLite's own file lock works on every system, and ends with its process however that ends."""
+    path = folder / _LOCK_NAME
+    with _explained(path):
+        lock = sqlite3.connect(path, timeout=0)
+    with closing(lock):
+        with _explained(path):
+            try:
+                lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    raise
+                raise InputError("another command is running a campaign here", folder) from None
+        yield
 
 
 def _check_format(version: int, path: Path) -> None:
@@ -151,10 +199,20 @@ def _check_format(version: int, path: Path) -> None:
 def _explained(path: Path) -> Iterator[None]:
     try:
         yield
-    except sqlite3.OperationalError as error:
-        raise InputError(f"{error}; what was stored is kept, and the same command resumes", path) from None
+    except InputError:
+        raise
     except (sqlite3.DatabaseError, KeyError, TypeError, ValueError) as error:
+        # A missing table is an OperationalError too, with the general code.
+        if isinstance(error, sqlite3.OperationalError) and error.sqlite_errorcode != sqlite3.SQLITE_ERROR:
+            cause = "the disk is full or failing" if _is_disk_fault(error) else str(error)
+            raise InputError(
+                f"{cause}; what was stored is kept, and the same command resumes", path
+            ) from None
         raise InputError(f"is damaged, or is not a campaign ({str(error).splitlines()[0]})", path) from None
+
+
+def _is_disk_fault(error: sqlite3.OperationalError) -> bool:
+    return error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
 
 
 def _record(run: Run) -> tuple[Any, ...]:

@@ -1,0 +1,93 @@
+"""The measured list of pairs and common causes that defeat the controller."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from fault_injection.experiment import Run, Series
+from fault_injection.fault_classes import FaultClass
+from fault_injection.store import Store
+
+SERIES: tuple[Series, ...] = ("common-cause", "pair")
+NOTE = "combinations"
+"""Holds the classes as they were planned, so that a later release need not merge faults in the same way."""
+
+
+@dataclass(frozen=True)
+class Defeat:
+    run: Run
+    classes: tuple[FaultClass, ...]
+    """One for a common cause. Two for a pair, the hidden one first."""
+
+    @property
+    def series(self) -> Series:
+        return self.run.experiment.series
+
+    @property
+    def name(self) -> str:
+        names = "; then ".join(each.name for each in self.classes)
+        return names if self.series == "pair" else f"{names}; in all channels"
+
+    @property
+    def weight(self) -> float:
+        """The product of the classes' FIT. It ranks defeats within a series, and is no rate."""
+        return math.prod(each.fit for each in self.classes)
+
+    @property
+    def revealed(self) -> bool:
+        """With no demand the line opens within the diagnostic interval, so the danger does not last."""
+        return self.run.result.detection_us is not None
+
+
+@dataclass(frozen=True)
+class Combinations:
+    tried: Mapping[str, int]
+    """By series, those that were injected and judged."""
+    possible: Mapping[str, int]
+    defeats: Sequence[Defeat]
+    complete: bool
+
+    @property
+    def row_pairs(self) -> set[tuple[str, str]]:
+        pairs = (defeat.classes for defeat in self.defeats if defeat.series == "pair")
+        return {rows for first, second in pairs for rows in product(first.rows, second.rows)}
+
+    @property
+    def common_cause_rows(self) -> set[str]:
+        return {row for each in self.defeats if each.series == "common-cause" for row in each.classes[0].rows}
+
+    def to_json(self, describe: Callable[[Run], dict[str, Any]]) -> dict[str, Any]:
+        defeats = [
+            describe(defeat.run)
+            | {
+                "series": defeat.series,
+                "weight": defeat.weight,
+                "revealed": defeat.revealed,
+                "classes": [
+                    {"name": each.name, "fit": each.fit, "rows": each.rows} for each in defeat.classes
+                ],
+            }
+            for defeat in self.defeats
+        ]
+        return {"complete": self.complete, "tried": self.tried, "possible": self.possible, "defeats": defeats}
+
+
+def read_combinations(store: Store) -> Combinations:
+    note = store.note(NOTE)
+    tried: dict[str, int] = dict.fromkeys(SERIES, 0)
+    if note is None:
+        return Combinations(tried, dict(tried), [], complete=False)
+    classes = {stored["number"]: FaultClass(**stored) for stored in note["classes"]}
+    defeats = []
+    for series in SERIES:
+        found = []
+        for run in store.runs(series):
+            # Runs of an earlier plan are there while a campaign that had errors is being resumed.
+            if run.result.judged and classes.keys() >= set(run.experiment.origins):
+                tried[series] += 1
+                if run.result.hazard:
+                    found.append(Defeat(run, tuple(classes[number] for number in run.experiment.origins)))
+        defeats += sorted(found, key=lambda defeat: -defeat.weight)
+    return Combinations(tried, note["possible"], defeats, complete=tried == note["possible"])
