@@ -25,6 +25,7 @@ from safety_analysis.fmeda.worksheet import HOURS_PER_FIT, Row, rows_of_function
 TOP = "Line fails to open"
 
 _RANKED = 10
+_LARGEST_PARTS = 3
 # Three-point Gauss-Legendre on 0 to 1, as places and weights: exact for cut sets of up to five rare events.
 _QUADRATURE = ((0.5 - math.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + math.sqrt(0.15), 5 / 18))
 
@@ -197,8 +198,8 @@ class _Branches:
         return Event(f"{key} {suffix}", row.function, fit, row.ref)
 
 
-def _by_part(rates: Sequence[tuple[Row, float]], suffix: str) -> list[Event]:
-    """One event for each part that has a rate, the largest first."""
+def _by_part(rates: Sequence[tuple[Row, float]], suffix: str) -> list[_Gate | Event]:
+    """One event for each part that has a rate. The smaller ones share a gate, which a picture can fold."""
     parts: defaultdict[str, list[tuple[Row, float]]] = defaultdict(list)
     for row, fit in rates:
         if fit > 0:
@@ -208,7 +209,10 @@ def _by_part(rates: Sequence[tuple[Row, float]], suffix: str) -> list[Event]:
         function, named = modes[0][0].function, ", ".join(dict.fromkeys(row.mode for row, _ in modes))
         description = f"{function}: {named}" if function else named
         events.append(Event(f"{ref} {suffix}", description, math.fsum(fit for _, fit in modes), ref))
-    return sorted(events, key=lambda event: -event.fit)
+    events.sort(key=lambda event: -event.fit)
+    if len(events) <= _LARGEST_PARTS + 1:
+        return [*events]
+    return [*events[:_LARGEST_PARTS], _Gate(f"Other parts ({suffix})", "", events[_LARGEST_PARTS:])]
 
 
 def _share_of_hazards(evidence: RowEvidence) -> float:

@@ -12,6 +12,7 @@ from pessrae.report import wording
 from pessrae.report.files import write_report
 from pessrae.report.wording import fit, percent
 from safety_analysis.fault_tree.wording import counted
+from safety_analysis.fmeda.improvement import rank_gaps
 from safety_analysis.fmeda.sil import sil_name
 
 _GAPS_SHOWN = 3
@@ -44,9 +45,10 @@ def _print_summary(assessment: Assessment) -> None:
     _print_figures(assessment)
     click.echo()
     _print_functions(assessment)
-    if gaps := assessment.main.gaps[:_GAPS_SHOWN]:
+    credited = [evidence.credited for evidence in assessment.rows]
+    if gaps := rank_gaps(credited, assessment.design.channels)[:_GAPS_SHOWN]:
         named = (f"{gap.row.ref} {gap.row.mode} ({fit(gap.pfh_fit)} FIT)" for gap in gaps)
-        click.echo(f"\nLargest gaps of {assessment.main.name}: {', '.join(named)}")
+        click.echo(f"\nLargest gaps: {', '.join(named)}")
     disputed = sum(bool(row.disagreements) for row in assessment.rows)
     untested = sum(not row.judged_runs for row in assessment.rows)
     click.echo(

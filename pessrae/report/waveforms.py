@@ -17,6 +17,7 @@ from pessrae.report.wording import duration
 from pessrae.simulation import plan_trial, run_trial
 from safety_analysis.inputs.errors import InputError
 from sim.scenario import load_scenario
+from sim.standard import SECOND
 from sim.trial import Trial
 
 PAPER_SCENARIOS = ("overspeed", "phase-loss", "feedback-register")
@@ -70,13 +71,19 @@ def _simulated(
 
 
 def _described(outcome: Outcome) -> Iterator[str]:
-    opened_s, causes = outcome.line_opened_s, ", ".join(outcome.causes)
+    opened_s, origin_us = outcome.line_opened_s, outcome.trial.script.origin_us
+    fault_s = max(((fault.at_us - origin_us) / SECOND for fault in outcome.trial.faults), default=None)
     if opened_s is None:
         yield "The line never opened."
+    elif fault_s is not None and opened_s > fault_s:
+        yield f"The line opened {duration(opened_s - fault_s)} after the fault."
     else:
-        yield f"The line opened at {duration(opened_s)}" + (f", for {causes}." if causes else ".")
+        yield f"The line opened at {duration(opened_s)}."
     for demand in outcome.demands:
         if demand.missed:
             yield f"The demand {demand.name} was missed at {duration(demand.deadline_s)}."
         elif demand.answered_s is not None and demand.at_s < demand.answered_s <= demand.deadline_s:
-            yield f"The demand {demand.name} was met with {duration(demand.deadline_s - demand.answered_s)} left."
+            margin = duration(demand.deadline_s - demand.answered_s)
+            yield f"The demand {demand.name} was met with {margin} to spare."
+    if outcome.causes:
+        yield f"Causes shown: {', '.join(outcome.causes)}."
