@@ -53,7 +53,7 @@ class LeadIn:
     def verify(self, record: Record) -> None:
         contacts = [wire(channel, name) for channel in range(self._channels) for name in RELAYS]
         for contact in (*contacts, *RELAYS):
-            if level_at(record.inputs[contact], self.end_us):
+            if level_at(record.inputs[contact], self.end_us - MILLISECOND):  # before a weld at time 0
                 raise BenchError(f"the {contact} contact reads closed with the controller's power cut")
         for contact in (*contacts, *RELAYS):
             if not level_at(record.inputs[contact], self.proved_us):

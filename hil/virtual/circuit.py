@@ -11,6 +11,7 @@ from sim.mcu.core import CoreFactory
 from sim.mcu.mcu import Files, Mcu
 from sim.observation import Event
 from sim.signals import RELAYS, Edge, Signal
+from sim.standard import MILLISECOND
 
 Change = tuple[int, str, int]
 """Time in microseconds, wire, new level."""
@@ -31,6 +32,8 @@ class Circuit:
         self._agenda = Agenda()
         self._events: list[Event] = []
         self._unplugged: set[int] = set()
+        self._hold_up_us = round(design.hardware.hold_up_ms * MILLISECOND)
+        self._powered_until_us = [NEVER] * len(cores)
         self.mcus = [
             Mcu(design, number, 0, flash, make_core, self._agenda, self._events)
             for number, make_core in enumerate(cores)
@@ -59,7 +62,7 @@ class Circuit:
     def advance(self, end_us: int, changes: Sequence[Change]) -> None:
         """At most a frame, in which the stimulus board's outputs change like this."""
         for mcu in self.mcus:
-            if (at_us := mcu.watchdog_us()) < end_us <= mcu.wake_us:
+            if (at_us := mcu.watchdog_us()) < end_us:  # it is looked at again when that time comes
                 self._agenda.add(max(at_us, self.now_us), Due.WATCHDOG, mcu.channel)
         self._schedule(changes)
         entries = self._agenda.entries
@@ -67,6 +70,8 @@ class Circuit:
             at_us, due, number, detail = entries.pop(0)
             if due == Due.FAULT:
                 self.outputs[changes[detail][1]] = changes[detail][2]
+                self._follow_switches(at_us, number)
+            elif due == Due.SUPPLY:
                 self._follow_switches(at_us, number)
             elif due != Due.WAKE:
                 self._channels[number].attend(at_us, due, detail)
@@ -105,10 +110,19 @@ class Circuit:
             mcu.gpio.stuck[Signal[f"{name}_released"]] = 1 if high else forced
         mcu.uart.cut = self.is_on(number, "link_cut")
         mcu.uart.echoes = self.is_on(number, "link_echo")
-        channel.switch(now_us, on=not (self.is_on(number, "power_cut") or number in self._unplugged))
+        channel.switch(now_us, on=self._is_powered(now_us, number))
         mcu.refresh(now_us)
         channel.attend(now_us, Due.OUTPUTS, 0)
         channel.attend(now_us, Due.RELAYS, 0)
+
+    def _is_powered(self, now_us: int, number: int) -> bool:
+        """Its capacitors carry a board through a short dip."""
+        if not (self.is_on(number, "power_cut") or number in self._unplugged):
+            self._powered_until_us[number] = NEVER
+        elif self._powered_until_us[number] == NEVER:
+            self._powered_until_us[number] = now_us + self._hold_up_us
+            self._agenda.add(now_us + self._hold_up_us + 1, Due.SUPPLY, number)
+        return now_us <= self._powered_until_us[number]
 
     def _read_contacts(self, now_us: int) -> None:
         for index, name in enumerate(RELAYS):

@@ -35,7 +35,7 @@ def install(main: "dict[str, Any]", fingerprints: tuple[str, str], pins: "tuple[
 def _stored() -> "tuple[bool, Any]":
     """Orders that are missing or unreadable are for the full design, with no fault."""
     try:
-        with open(_FILE) as file:  # noqa: PTH123  # MicroPython has no pathlib
+        with open(_FILE) as file:  # MicroPython has no pathlib
             version, bare, fault = json.loads(file.read())
     except (OSError, ValueError, TypeError):
         return False, None
@@ -45,7 +45,7 @@ def _stored() -> "tuple[bool, Any]":
 def _store(bare: bool, fault: "Any") -> None:
     """For the next boot, which must follow at once: a write can outlast the watchdog, so that is eased."""
     WDT(timeout=_PATIENT_WATCHDOG_MS)
-    with open(_FILE, "w") as file:  # noqa: PTH123
+    with open(_FILE, "w") as file:
         file.write(json.dumps([_FORMAT, bare, fault]))
 
 

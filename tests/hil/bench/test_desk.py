@@ -116,6 +116,19 @@ def test_a_fault_that_the_agent_does_not_confirm_is_not_injected(virtual, tmp_pa
         target.run(standing(Fault("exception", at_us=READY_US)))
 
 
+@pytest.mark.parametrize(("dip_ms", "opens"), [(0.5, False), (5, True)])
+def test_only_a_dip_that_outlasts_the_capacitors_opens_the_line(virtual, tmp_path, dip_ms, opens):
+    trial = standing(Fault("brown-out", amount=dip_ms, at_us=READY_US), for_us=100_000)
+    with opened(virtual, tmp_path) as target:
+        assert (Outcome(trial, target.run(trial)).line_opened_s is not None) == opens
+
+
+def test_when_both_channels_hang_their_watchdogs_open_the_line(virtual, tmp_path):
+    trial = standing(Fault("hang", channel=None, at_us=READY_US))
+    with opened(virtual, tmp_path) as target:
+        assert Outcome(trial, target.run(trial)).line_opened_s < 0.2
+
+
 def test_a_stuck_bit_comes_back_after_a_power_cut(virtual, tmp_path):
     cut = [Action(READY_US, "power-off"), Action(READY_US + 40_000, "power-on")]
     stuck = Fault("bit-stuck", "Lock.waiting", 1, bit=9, at_us=READY_US // 2)
@@ -158,7 +171,7 @@ def test_an_unplugged_controller_is_an_error_and_never_a_detection(virtual, tmp_
             target.run(standing(WELD, for_us=1_000_000))
         assert not outputs_on(virtual)
         virtual.do(lambda workshop: workshop.circuit.plug(1, True))
-        assert Outcome(trial := standing(), target.run(trial)).line_opened_s is None
+        assert Outcome(standing(), target.run(standing())).line_opened_s is None
 
 
 def test_an_unplugged_stimulus_board_is_an_error_and_the_next_run_finds_it_again(virtual, tmp_path):
@@ -167,7 +180,7 @@ def test_an_unplugged_stimulus_board_is_an_error_and_the_next_run_finds_it_again
         with pytest.raises(TargetError, match=r"stimulus board .*lost"):
             target.run(standing(WELD))
         virtual.do(lambda workshop: workshop.stimulus.switch_on())
-        assert Outcome(trial := standing(), target.run(trial)).line_opened_s is None
+        assert Outcome(standing(), target.run(standing())).line_opened_s is None
 
 
 def test_a_scope_that_stalls_in_mid_run_is_an_error_and_is_opened_again(virtual, tmp_path):

@@ -29,7 +29,7 @@ START = Trial(Script((run(0, 1),), 2_800_000, origin_us=2_000_000))
 
 @pytest.fixture
 def virtual():
-    with VirtualBench(SMALL, scope=None, testbed=True) as virtual:
+    with VirtualBench(SMALL, scope="tektronix", testbed=True) as virtual:
         yield virtual
     assert virtual.failure is None
 
@@ -73,7 +73,9 @@ def test_without_consent_it_only_observes_and_opens(virtual, tmp_path):
                     target.run(trial)
         assert '"start"' not in (tmp_path / "logs" / "stimulus-board.log").read_text()
         trial = standing(Fault("link-cut", at_us=1_000_000))
-        assert 0 < Outcome(trial, target.run(trial)).line_opened_s < 0.2
+        outcome = Outcome(trial, target.run(trial))
+    assert 0 < outcome.line_opened_s < 0.2
+    assert "scope.line" in outcome.observation.waveforms.levels
     assert not outputs_on(virtual)
 
 
