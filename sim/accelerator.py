@@ -1,11 +1,12 @@
 """Runs trials faster than from power-on, with the same answers.
 
-Four shortcuts, each exact:
+Five shortcuts, each exact:
 
 1. A run starts from the latest snapshot whose past is its own.
 2. It stops when its question is answered.
 3. Once its state equals that of an earlier run with the same future, it takes that run's remaining events.
 4. A stuck bit changes nothing until the fault-free run needs it at the other level, so it begins there.
+5. A register bit that cannot change its pin's behaviour changes nothing.
 """
 
 import heapq
@@ -17,6 +18,8 @@ from typing import NamedTuple, TypeVar
 from sim.bit_usage import Stretch, first_felt_us, measure_usage
 from sim.build import Build
 from sim.faults import KINDS, Fault
+from sim.inert_registers import is_inert
+from sim.mcu.registers import INDEX
 from sim.observation import Event, Observation
 from sim.snapshot import Rewinder, Snapshot
 from sim.trial import FRAME_US, Action, Trial
@@ -33,11 +36,17 @@ Value = TypeVar("Value")
 
 
 class _Recent(OrderedDict[Key, Value]):
-    """Forgets what was stored longest ago, so that memory stays flat."""
+    """Forgets what was used longest ago, so that memory stays flat."""
 
     def __init__(self, limit: int) -> None:
         super().__init__()
         self._limit = limit
+
+    def recall(self, key: Key) -> Value | None:
+        if key not in self:
+            return None
+        self.move_to_end(key)
+        return self[key]
 
     def store(self, key: Key, value: Value) -> Value | None:
         """Gives what had to go."""
@@ -114,9 +123,11 @@ class _Stage:
         self._healthy_states: _Recent[_Past, tuple[bytes, int]] = _Recent(
             20_000
         )  # fingerprint, length of the log
-        self._healthy_marks: _Recent[_Past, _Mark] = _Recent(600)
+        self._healthy_marks: _Recent[_Past, _Mark] = _Recent(800)
         self._faulty_marks: _Recent[_Past, _Mark] = _Recent(_KEPT_FAULTY_SNAPSHOTS)
         self._futures: _Recent[Hashable, _Ending] = _Recent(2000)
+        self._register_values: list[set[int]] = [set() for _ in INDEX]
+        self._inert: dict[Fault, bool] = {}
         self._stuck_bits = 0
         self._usage: _Recent[Hashable, list[Stretch]] = _Recent(200)
 
@@ -129,16 +140,24 @@ class _Stage:
 
     def run(self, trial: Trial) -> _Ending:
         healthy_trial = trial._replace(faults=())
-        healthy = self._healthy_endings.get(healthy_trial)
+        healthy = self._healthy_endings.recall(healthy_trial)
         if healthy is None:
             healthy = self._simulate(healthy_trial, None)
             self._healthy_endings.store(healthy_trial, healthy)
+            self._note_register_values()
         trial = self._postponed(trial)
         if all(fault.at_us >= healthy.end_us for fault in trial.faults):
             return healthy
         if trial not in self._faulty_endings:
             self._faulty_endings.store(trial, self._simulate(trial, healthy))
         return self._faulty_endings[trial]
+
+    def _note_register_values(self) -> None:
+        for channel in self._rewinder.world.channels if self._rewinder else ():
+            for known, values in zip(self._register_values, channel.mcu.registers.written, strict=True):
+                if not values <= known:
+                    known |= values
+                    self._inert.clear()
 
     def _simulate(self, trial: Trial, healthy: _Ending | None) -> _Ending:
         at_us, mark = self._latest_mark(trial)
@@ -199,7 +218,7 @@ class _Stage:
         regular = range(first_us // _SNAPSHOT_US * _SNAPSHOT_US, -1, -_SNAPSHOT_US)
         forks = sorted((fork for fork in _forks(trial) if fork <= first_us), reverse=True)
         for at_us in heapq.merge(forks, regular, reverse=True):
-            if found := self._healthy_marks.get(_past(trial, at_us)):
+            if found := self._healthy_marks.recall(_past(trial, at_us)):
                 return at_us, found
         return 0, None
 
@@ -214,7 +233,7 @@ class _Stage:
         length = self._rejoined(trial, at_us, mark)
         if length is not None and at_us <= healthy.end_us:
             return _Ending(mark.log + healthy.log[length:], healthy.end_us)
-        rest = self._futures.get((mark.fingerprint, _future(trial, at_us)))
+        rest = self._futures.recall((mark.fingerprint, _future(trial, at_us)))
         return rest and _Ending(mark.log + rest.log, rest.end_us)
 
     def _rewind(self, trial: Trial, mark: _Mark | None) -> Rewinder:
@@ -230,12 +249,17 @@ class _Stage:
         return self._rewinder
 
     def _postponed(self, trial: Trial) -> Trial:
-        """The same trial with its stuck bit moved to when it is first felt, or gone if it never is."""
+        """The same trial with its fault moved to when it is first felt, or gone if it never is."""
         if len(trial.faults) != 1:
             return trial
         fault = trial.faults[0]
         if KINDS[fault.kind].sites == "word" and fault.site not in self._words(trial):
             return trial._replace(faults=())
+        if KINDS[fault.kind].sites == "register":
+            timeless = fault._replace(at_us=0)
+            if timeless not in self._inert:
+                self._inert[timeless] = is_inert(timeless, self._register_values)
+            return trial._replace(faults=()) if self._inert[timeless] else trial
         if fault.kind != "bit-stuck" or fault.channel is None:
             return trial
         self._stuck_bits += 1

@@ -41,25 +41,35 @@ class Registers(Part):
     def __init__(self) -> None:
         self.values = [0] * len(INDEX)
         self.stuck: tuple[tuple[int, int, int], ...] = ()  # register, bit, level
+        self._written = [{0} for _ in INDEX]
+
+    @property
+    def written(self) -> list[set[int]]:
+        """Every value that each register has been given, faults apart. Going back in time forgets none."""
+        return self._written
 
     def reset(self) -> None:
         self.values[:] = [0] * len(INDEX)
         self.write(TIMER_TICK, TICK_ON | TICK_CYCLES)
         for index, _, _ in self.stuck:
-            self.write(index, self.values[index])
+            self._store(index, self.values[index])
 
     def write(self, index: int, value: int) -> None:
+        self._written[index].add(value)
+        self._store(index, value)
+
+    def _store(self, index: int, value: int) -> None:
         for stuck_index, bit, level in self.stuck:
             if stuck_index == index:
                 value = value & ~(1 << bit) | level << bit
         self.values[index] = value
 
     def flip(self, name: str, bit: int) -> None:
-        self.write(INDEX[name], self.values[INDEX[name]] ^ 1 << bit)
+        self._store(INDEX[name], self.values[INDEX[name]] ^ 1 << bit)
 
     def hold(self, name: str, bit: int, level: int) -> None:
         self.stuck += ((INDEX[name], bit, level),)
-        self.write(INDEX[name], self.values[INDEX[name]])
+        self._store(INDEX[name], self.values[INDEX[name]])
 
 
 def overridden(level: int, field: int) -> int:
