@@ -41,7 +41,7 @@ def test_spellings(build, text, fault):
         ("RL6:short@soon", "the time is not a number"),
         ("RL6:short@nan", "the time is not a number"),
         ("RL6:short@2", "lasts only 2 s"),
-        ("RL6:short@1e308", "lasts only 2 s"),
+        ("RL6:short@1e308", "far too large"),
         ("RL6:welded@0", "choose from RL6:"),
         ("RL6:short@0,channel=3", "choose from 1, 2, all"),
         ("RL6:short@0,chanel=1", "unknown option 'chanel'"),

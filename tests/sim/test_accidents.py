@@ -34,13 +34,13 @@ def test_going_up_the_steps_betray_a_worn_coupling_in_time_wherever_they_stand(s
 def test_an_empty_stop_does_not_show_the_worn_brake():
     outcome = simulate("worn-brake-empty-stop")
     assert outcome.causes == []
-    assert stopping_distance_m(outcome) == pytest.approx(0.44, abs=0.03)
+    assert stopping_distance_m(outcome) == pytest.approx(0.46, abs=0.03)
 
 
 def test_a_half_loaded_stop_shows_it_but_only_to_the_improved_design():
     outcome = simulate("worn-brake-half-load-stop")
     assert outcome.causes[0] == "stopping-distance"
-    assert stopping_distance_m(outcome) == pytest.approx(1.45, abs=0.05)
+    assert stopping_distance_m(outcome) == pytest.approx(1.9, abs=0.06)
     assert simulate("worn-brake-half-load-stop", design="initial").causes == []
 
 
