@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hil.agent import builds
 
-FIRMWARE = Path(__file__).resolve().parent / "firmware"
+FIRMWARE = Path(__file__).resolve().parent / "onboard"
 
 
 def stimulus_files() -> dict[str, str]:

@@ -1,6 +1,6 @@
 """A program for the stimulus board, and the words in which its two PIO state machines take it.
 
-The timing constants are the cycle counts of the programs in `firmware/hardware.py`, which run at 1 MHz.
+The timing constants are the cycle counts of the programs in `onboard/pio_programs.py`, which run at 1 MHz.
 """
 
 import struct

@@ -86,8 +86,7 @@ class Workshop:
             self.machinery.sense(change)
         if name in PROBES:
             self._probed[name].append(((at_us + self.scope_lag_us) / SECOND, level))
-        if name not in self.cut_wires:
-            self.stimulus.sense(change)
+        self.stimulus.sense((at_us, name, 0 if name in self.cut_wires else level))
 
     def _show_to_scope(self) -> None:
         """The virtual scope takes a whole run at once."""

@@ -64,9 +64,9 @@ def command() -> None:
 @_build_options
 @json_option
 def check(file: Path, build: "Build", as_json: bool) -> int:
-    """Try the firmware, every wire and the scope, and name what is wrong.
+    """Name what is wrong with the wiring, firmware or scope.
 
-    On a testbed it only asks and looks; it switches nothing.
+    On a desk it tries every wire. On a testbed it only asks and looks.
     """
     from hil.bench.bench import Bench
     from hil.bench.check import BenchCheck
@@ -98,7 +98,7 @@ def check(file: Path, build: "Build", as_json: bool) -> int:
 @_build_options
 @click.option("--erase", is_flag=True, help="Give up files on the boards that no flash put there.")
 def flash(file: Path, build: "Build", erase: bool) -> None:
-    """Put the firmware on the stimulus board and the controllers that FILE names."""
+    """Flash the stimulus board and the controllers in FILE."""
     from hil.bench.bench import load_for
     from hil.bench.builds import bench_image, stimulus_image
     from hil.flashing import flash as flashing
@@ -135,10 +135,10 @@ def flash(file: Path, build: "Build", erase: bool) -> None:
 )
 @click.option("--testbed", is_flag=True, help="Connect the boards to a simulated escalator.")
 def virtual(file: Path, build: "Build", scope: str, testbed: bool) -> None:
-    """Run a bench without hardware until Ctrl-C, and write its bench file.
+    """Run a bench without hardware, and write its file.
 
-    The boards are real MicroPython processes behind pseudo-terminals, and the scope listens on a loopback
-    socket. Needs Linux or macOS. FILE defaults to virtual-bench.toml.
+    It runs until Ctrl-C. The boards are real MicroPython processes behind pseudo-terminals, and the scope
+    listens on a loopback socket. Needs Linux or macOS. FILE defaults to virtual-bench.toml.
     """
     if not hasattr(signal, "SIGHUP"):
         raise InputError("a virtual bench needs pseudo-terminals, which this system lacks")
