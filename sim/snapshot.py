@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from operator import is_, itemgetter
 from typing import Any, NamedTuple
 
+from sim.mcu.board_modules import Peripheral
 from sim.mcu.mcu import Mcu
 from sim.mcu.memory import Memory, Store
 from sim.mcu.python_core import PythonCore
@@ -61,6 +62,8 @@ class _Digest:
     def _name(self, value: Any) -> Any:
         if isinstance(value, tuple):
             return self._named(value)
+        if isinstance(value, Peripheral):  # its state is the MCU's
+            return (type(value).__name__, getattr(value, "signal", None))
         if id(value) not in self.memory.names:
             raise _Unfamiliar
         return (self.memory.names[id(value)],)

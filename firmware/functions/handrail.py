@@ -17,18 +17,16 @@ class Handrail(Rule):
     Within the tolerance the sum keeps coming back to zero. Beyond it, it keeps its sign until time runs out.
     """
 
-    def __init__(self, left: bool) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.left = 1 if left else 0
         self.level = 0
         self.travel = 0  # of the band since the handrail's sensor last changed
         self.lead = 0  # hundredths of a count
 
-    def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
+    def follow(self, level: int, band: Band, drive: Drive) -> int:
         if not drive.driven:
             self.cycles = self.travel = self.lead = 0
             return 0
-        level = inputs.handrail_left if self.left else inputs.handrail_right
         self.travel += abs(band.moved)
         if level != self.level:
             self.level = level
@@ -49,3 +47,14 @@ class Handrail(Rule):
             self.cycles = 0
         self.lead = lead
         self.travel = 0
+
+
+# Two classes and not a flag: a flipped flag would leave one side unwatched, and nothing would show it.
+class LeftHandrail(Handrail):
+    def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
+        return self.follow(inputs.handrail_left, band, drive)
+
+
+class RightHandrail(Handrail):
+    def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
+        return self.follow(inputs.handrail_right, band, drive)

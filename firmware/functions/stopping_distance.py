@@ -9,12 +9,18 @@ from inputs import Inputs
 from rule import Rule
 
 _STOPPING_DISTANCE = const(1 << 7)
+_INTEGRITY = const(1 << 20)
 
 
 class StoppingDistance(Rule):
     def __init__(self) -> None:
         self.travel = 0
+        self.mirror = 0  # a distance that is lost in mid-stop cannot be measured again
 
     def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
-        self.travel = 0 if drive.driven or band.standstill else self.travel + band.moved
+        corrupt = self.travel + self.mirror
+        self.travel = 0 if (drive.driven and inputs.command) or band.standstill else self.travel + band.moved
+        self.mirror = -self.travel
+        if corrupt:
+            return _INTEGRITY
         return _STOPPING_DISTANCE if abs(self.travel) > config.STOPPING_COUNTS else 0
