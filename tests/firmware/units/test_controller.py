@@ -168,7 +168,10 @@ def test_a_rule_is_built_if_and_only_if_it_is_fitted():
 
 
 def test_both_handrails_are_watched():
-    assert sorted(rule.left for rule in Running("handrail").controller.rules) == [0, 1]
+    assert [type(rule).__name__ for rule in Running("handrail").controller.rules] == [
+        "LeftHandrail",
+        "RightHandrail",
+    ]
 
 
 def parts_of(controller):

@@ -114,13 +114,24 @@ def test_drive_chain_takes_a_corrupt_count_as_a_trip():
 
 
 @either_way
-@pytest.mark.parametrize("ended_by", ["driven", "standstill"])
-def test_stopping_distance_counts_from_when_the_motor_goes_off(sign, ended_by):
+@pytest.mark.parametrize("ended_by", ["driven", "command", "standstill"])
+def test_stopping_distance_counts_from_a_trip_or_a_stop_command(sign, ended_by):
     check = Checked("functions.stopping_distance.StoppingDistance")
     beyond_limit = (CONFIG.STOPPING_COUNTS + 1, "stopping-distance")
     assert check.first_cause(moved=sign) == beyond_limit
-    assert check.quiet(**{ended_by: 1})
+    assert check.quiet(driven=1, command=1, standstill=int(ended_by == "standstill"))
+    assert check.quiet(**{"driven": 0} if ended_by == "standstill" else {})
     assert check.first_cause(**{ended_by: 0}) == beyond_limit
+
+
+@pytest.mark.parametrize(
+    ("rule", "word"), [("reversal.Reversal", "offset"), ("stopping_distance.StoppingDistance", "travel")]
+)
+def test_a_distance_that_is_lost_on_the_way_is_a_trip(rule, word):
+    check = Checked(f"functions.{rule}")
+    assert check.quiet(3, direction=1, moved=-1)
+    setattr(check.rule, word, 0)
+    assert check() == "integrity"
 
 
 class Rail:
@@ -128,7 +139,7 @@ class Rail:
 
     def __init__(self, side="left", sign=1, gap=10_000, percent=10):
         changes = {"HANDRAIL_GAP": gap, "HANDRAIL_PERCENT": percent, "HANDRAIL_CYCLES": 8}
-        self.check = Checked("functions.handrail.Handrail", side == "left", **changes)
+        self.check = Checked(f"functions.handrail.{side.title()}Handrail", **changes)
         self.input, self.sign, self.level = f"handrail_{side}", sign, 0
 
     def trips_at(self, travels):
