@@ -131,7 +131,8 @@ def system_tree(assessment: Assessment) -> SystemTree:
     """That of overspeed."""
     main = assessment.main
     rows = [evidence for evidence in assessment.rows if rows_of_function([evidence.credited], main.name)]
-    return SystemTree(rows, main.credited)
+    measured = assessment.combinations
+    return SystemTree(rows, main.credited, measured.row_pairs, measured.common_cause_rows)
 
 
 class _Branches:
@@ -176,9 +177,10 @@ class _Branches:
         return _Gate(f"Channel {number}", "Fails undetected", _by_part(rates, f"in channel {number}"))
 
     def _pairs(self, pairs: Sequence[tuple[str, str]]) -> list[_Gate]:
+        """Each pair has its own second event. That can only raise the result, and keeps solving quick."""
         seconds: defaultdict[str, list[Event]] = defaultdict(list)
         for first, second in pairs:
-            seconds[first].append(self._anywhere(second, "follows", 1.0))
+            seconds[first].append(self._anywhere(second, f"after {first}", 1.0))
         return [
             _Gate(
                 f"{first} and a second",

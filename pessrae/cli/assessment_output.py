@@ -49,6 +49,12 @@ def _print_summary(assessment: Assessment) -> None:
     if gaps := rank_gaps(credited, assessment.design.channels)[:_GAPS_SHOWN]:
         named = (f"{gap.row.ref} {gap.row.mode} ({fit(gap.pfh_fit)} FIT)" for gap in gaps)
         click.echo(f"\nLargest gaps: {', '.join(named)}")
+    if tried := sum(assessment.combinations.tried.values()):
+        defeats = len(assessment.combinations.defeats)
+        click.echo(f"Of {counted(tried, 'double fault')} tried, {defeats} defeated the controller")
+    if assessment.worth:
+        earned = (f"{worth.diagnostic} {fit(worth.earned_fit)}" for worth in assessment.worth)
+        click.echo(f"FIT that each diagnostic earns for {assessment.main.name}: {', '.join(earned)}")
     disputed = sum(bool(row.disagreements) for row in assessment.rows)
     untested = sum(not row.judged_runs for row in assessment.rows)
     click.echo(

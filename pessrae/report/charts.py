@@ -13,7 +13,7 @@ from safety_analysis.fault_tree.picture.svg import draw_svg
 from safety_analysis.fault_tree.wording import counted
 
 _MOST_BARS = 14
-_MOST_BOXES = 32  # still legible on a sheet of A4
+_MOST_BOXES = 26  # still legible on a sheet of A4
 
 
 class Charts(NamedTuple):

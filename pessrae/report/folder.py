@@ -10,7 +10,6 @@ from pathlib import Path
 from fault_injection.campaign import Campaign
 from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.inputs.errors import InputError
-from safety_analysis.inputs.table.options import TableOptions
 
 FORMAT = 1
 RECORD_NAME = ".pessrae-written.json"
@@ -55,7 +54,7 @@ class OutputFolder:
     def _holds_the_claims(self, path: Path) -> bool:
         """An earlier result, unchanged, can be the input of this campaign."""
         try:
-            return read_worksheet(path, TableOptions()).rows == self._campaign.rows
+            return read_worksheet(path).rows == self._campaign.rows
         except InputError:
             return False
 

@@ -40,10 +40,15 @@ def junit_xml(assessment: Assessment) -> str:
 
 
 def _campaign_case(assessment: Assessment) -> _Case:
-    counts = [counted(assessment.runs, "run"), counted(assessment.hazards, "hazard")]
+    details = [counted(assessment.runs, "run"), counted(assessment.hazards, "hazard")]
+    details += (
+        f"{defeat.series}: {defeat.name}: {wording.consequence(defeat.run)}\n"
+        f"  {assessment.replay_command(defeat.run)}"
+        for defeat in assessment.combinations.defeats
+    )
     if assessment.finished is None:
-        return _Case("is complete", "failure", wording.headline(assessment), counts)
-    return _Case("is complete", "error" if assessment.errors else None, wording.headline(assessment), counts)
+        return _Case("is complete", "failure", wording.headline(assessment), details)
+    return _Case("is complete", "error" if assessment.errors else None, wording.headline(assessment), details)
 
 
 def _function_cases(assessment: Assessment) -> Iterator[_Case]:

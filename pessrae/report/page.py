@@ -19,6 +19,7 @@ from pessrae.report import waveforms, wording
 from pessrae.report.charts import Charts
 from pessrae.report.findings import Findings
 from pessrae.report.provenance import Provenance
+from pessrae.report.recordings import recorded_waveforms
 from safety_analysis.fault_tree.wording import counted
 from safety_analysis.fmeda.improvement import rank_gaps, routes_to_sil
 from safety_analysis.fmeda.sil import sil_name
@@ -52,7 +53,8 @@ def report_html(assessment: Assessment, tree: SystemTree) -> str:
         tree=tree,
         charts=Charts.of(assessment, tree),
         experiments=waveforms.paper_waveforms(campaign),
-        recordings=[],
+        recordings=recorded_waveforms(assessment) if campaign.target.exclusive else [],
+        hazard_groups=waveforms.hazard_waveforms(campaign, assessment.hazard_groups),
         waveform_source=waveforms.source_of_waveforms(campaign),
         provenance=Provenance.of(assessment),
         probes=_timed_probes(assessment, findings),
@@ -66,7 +68,6 @@ def _environment() -> Environment:
         loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
         lstrip_blocks=True,
     )
     style, script = ((_TEMPLATES / name).read_text(encoding="utf-8") for name in ("report.css", "report.js"))

@@ -8,7 +8,8 @@ import tomli_w
 
 from fault_injection.assessment import Assessment
 from fault_injection.campaign import Campaign
-from sim.design import Design, bundled_designs, load_design
+from safety_analysis.fmeda.reader import read_worksheet
+from sim.design import bundled_designs, load_design
 from sim.firmware_source import FirmwareSource
 
 
@@ -31,7 +32,7 @@ class Provenance:
 
 
 def _options(campaign: Campaign) -> list[str]:
-    options = _design_options(campaign.design)
+    options = _design_options(campaign)
     if campaign.build.firmware.hash != FirmwareSource.read().hash:
         options += ["--firmware", "FIRMWARE"]
     settings = asdict(campaign.depth) | {"plain": campaign.target.plain}
@@ -41,12 +42,13 @@ def _options(campaign: Campaign) -> list[str]:
     return [*options, "--seed", str(campaign.seed), "--target", campaign.target.spelling]
 
 
-def _design_options(design: Design) -> list[str]:
+def _design_options(campaign: Campaign) -> list[str]:
     """A user's design may have the name of a bundled one."""
+    design = campaign.design
     if design.name in bundled_designs():
         bundled = load_design(design.name)
         lacking = [name for name in bundled.diagnostics if name not in design.diagnostics]
         stored = bundled.without(lacking).model_copy(update={"worksheet": design.worksheet})
-        if stored == design and bundled.worksheet.name == design.worksheet.name:
+        if stored == design and read_worksheet(bundled.worksheet).rows == campaign.rows:
             return ["--design", design.name, *(word for name in lacking for word in ("--without", name))]
     return ["--design", "DESIGN.toml"]

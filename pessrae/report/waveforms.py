@@ -1,6 +1,6 @@
 """The waveforms of a report. The store keeps verdicts only, so runs are simulated again to be drawn."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from fault_injection.campaign import Campaign, method_hash
 from fault_injection.experiment import Run
+from fault_injection.hazard_groups import HazardGroup
 from fault_injection.outcome import Outcome
 from fault_injection.replay import trial_to_show
 from fault_injection.targets.choice import TargetChoice
@@ -21,6 +22,8 @@ from sim.standard import SECOND
 from sim.trial import Trial
 
 PAPER_SCENARIOS = ("overspeed", "phase-loss", "feedback-register")
+
+_MOST_GROUPS = 24  # each takes a third of a second, and an exhaustive campaign can find hundreds
 
 
 class Waveform(NamedTuple):
@@ -50,7 +53,15 @@ def paper_waveforms(campaign: Campaign) -> list[Waveform]:
     return waveforms
 
 
-def hazard_waveform(campaign: Campaign, run: Run) -> Waveform:
+def hazard_waveforms(campaign: Campaign, groups: Sequence[HazardGroup]) -> list[tuple[HazardGroup, Waveform]]:
+    left_out = Waveform("", None, f"only the {_MOST_GROUPS} largest groups are drawn; replay it with --plot.")
+    return [
+        (group, _replayed(campaign, group.example) if index < _MOST_GROUPS else left_out)
+        for index, group in enumerate(groups)
+    ]
+
+
+def _replayed(campaign: Campaign, run: Run) -> Waveform:
     def plan() -> Trial:
         return trial_to_show(campaign.design, run)[0]
 

@@ -78,7 +78,9 @@ def test_a_measured_pair_becomes_a_cut_set_even_if_neither_fault_is_undetected_a
     rows = [evidence("RL", 200, detected=400), evidence("FB", 10, no_effect=9, effect="no_effect")]
     pairs = [("FB:short", "RL:short"), ("FB:short", "OTHER:of another function")]
     tree = tree_of(rows, pairs=pairs, **INSTANT_REPAIR)
-    assert cut_sets(tree) - cut_sets(tree_of(rows)) == {frozenset({"FB:short is hidden", "RL:short follows"})}
+    assert cut_sets(tree) - cut_sets(tree_of(rows)) == {
+        frozenset({"FB:short is hidden", "RL:short after FB:short"})
+    }
     chance = tree.analysis.gate_probabilities()["Double hazards"]
     assert chance == pytest.approx(2 * 10 * 2 * 200 * HALF_INTERVAL**2, rel=0.002)
 

@@ -1,0 +1,113 @@
+import os
+import shutil
+
+import pytest
+
+from pessrae.report.wording import fit
+from tests.pessrae.report import awkward
+
+playwright = pytest.importorskip("playwright.sync_api", reason="needs Playwright to drive a browser")
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium (Debian package chromium)")
+
+SCREEN = {"width": 1280, "height": 720}
+A4_TEXT_WIDTH = 695
+IN_ORDER = ["<b>", "RL6", "전원", "PS1", "$x_1$"]
+
+
+@pytest.fixture(scope="module")
+def tab():
+    with playwright.sync_playwright() as driver:
+        is_root = os.name == "posix" and os.geteuid() == 0  # for whom Chromium has no sandbox
+        browser = driver.chromium.launch(executable_path=CHROMIUM, chromium_sandbox=not is_root)
+        yield browser.new_page(offline=True)
+        browser.close()
+
+
+@pytest.fixture
+def page(tab):
+    """The report, freshly loaded. No test may make it fetch anything or complain."""
+    url, events = awkward.path_of("report.html").as_uri(), []
+
+    def note(event):
+        events.append(getattr(event, "url", event))
+
+    tab.set_viewport_size(SCREEN)
+    tab.emulate_media(media="screen")
+    for kind in ("request", "console", "pageerror"):
+        tab.on(kind, note)
+    tab.goto(url)
+    yield tab
+    for kind in ("request", "console", "pageerror"):
+        tab.remove_listener(kind, note)
+    assert events == [url]
+
+
+def refs(page):
+    return page.locator("#rows tbody tr:visible td:first-child b").all_inner_texts()
+
+
+def test_the_first_screen_has_the_verdict_the_hazards_the_three_figures_and_the_gaps(page):
+    assessment = awkward.assessment()
+    main, summary = assessment.main, page.locator("#summary").bounding_box()
+    assert summary["y"] + summary["height"] <= SCREEN["height"]
+    assert page.inner_text("#verdict") == "SIL target missed by 1 of 2 safety functions"
+    assert page.inner_text("#hazard-count").startswith(f"{assessment.hazards} hazard")
+    shown = page.locator("#figures tr", has_text="PFH").locator("td").all_inner_texts()
+    assert shown == [fit(totals.pfh_fit) for totals in (main.claimed, main.measured, main.credited)]
+    assert page.locator("#largest-gaps b").all_inner_texts() == ["<b>", "$x_1$", "전원"]
+
+
+def test_the_worksheet_sorts_by_value_both_ways(page):
+    heading = page.locator("#rows").get_by_role("button", name="FIT")
+    heading.click()
+    assert refs(page) == ["RL6", "<b>", "PS1", "$x_1$", "전원"]
+    heading.press("Enter")
+    assert refs(page) == ["전원", "$x_1$", "PS1", "<b>", "RL6"]
+
+
+def test_the_worksheet_filters_by_text_function_and_kind(page):
+    page.get_by_label("Filter by text").fill("릴레이 OPEN")
+    assert (refs(page), page.inner_text("#filters output")) == (["RL6"], "1 of 5 rows")
+    page.get_by_label("Filter by text").fill("")
+    page.get_by_label("Filter by function").select_option("overspeed")
+    assert refs(page) == IN_ORDER[:-1]
+    page.get_by_label("Filter by kind").select_option("hazard")
+    assert refs(page) == ["전원"]
+
+
+def test_users_text_stays_text_in_the_page_and_its_pictures(page):
+    assert page.inner_text("h1") == f"{awkward.NAME} {awkward.MARKUP} {{{{ 6 * 7 }}}}"
+    assert (refs(page), page.locator("img").count(), page.locator("script").count()) == (IN_ORDER, 0, 1)
+    drawn = set(page.locator("svg text").all_text_contents())
+    assert {"<b> short", "전원 =1+1", "$x_1$ open", "전원 shared", "<b> in channel 2"} < drawn
+
+
+def test_every_link_leads_to_a_part_of_the_page(page):
+    targets = page.eval_on_selector_all("a", "links => links.map(link => link.getAttribute('href'))")
+    assert [target for target in set(targets) if page.locator(target).count() != 1] == []
+
+
+def test_the_papers_experiments_and_each_group_of_hazards_have_waveforms(page):
+    assert page.locator("#experiments .card svg").count() == 3
+    assert page.locator("#hazards .card svg").count() == len(awkward.assessment().hazard_groups) > 0
+    assert "was missed" in page.inner_text("#hazards .card")
+
+
+def test_on_paper_nothing_is_cut_off_or_filtered_out(page):
+    page.get_by_label("Filter by text").fill("RL6")
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": A4_TEXT_WIDTH, "height": 1000})
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.evaluate("document.documentElement.scrollWidth") <= A4_TEXT_WIDTH
+    assert refs(page) == IN_ORDER
+    assert page.locator(".command:visible").count() == page.locator(".command").count()
+
+
+def test_it_shows_what_each_diagnostic_earns_and_each_double_fault_that_defeats_the_design(page):
+    assessment = awkward.assessment()
+    earned = next(worth.earned_fit for worth in assessment.worth if worth.diagnostic == "relay-feedback")
+    shown = page.locator("#worth tbody tr", has_text="relay-feedback").inner_text()
+    assert fit(earned) in shown and "reversal to SIL 1" in shown
+    commands = [assessment.replay_command(defeat.run) for defeat in assessment.combinations.defeats]
+    assert page.locator("#combinations .command").all_text_contents() == commands != []
