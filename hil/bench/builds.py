@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from hil.agent.builds import files_with_agent, fingerprint
+from hil.agent.builds import files_with_agent, fingerprint, module_names
 from hil.flashing.image import MANIFEST, Image, controller_image
 from hil.stimulus.files import fingerprint as stimulus_fingerprint
 from hil.stimulus.files import stimulus_files
@@ -24,7 +24,8 @@ def bench_files(build: Build, channel: int) -> dict[str, str]:
         pin_map = build.firmware.folder / f"board_{build.design.board}.py"
         raise InputError(f"a bench needs pin {pin} for the test build's agent", pin_map)
     fingerprints = fingerprint(build, channel), fingerprint(build.bare, 0)
-    start = f'__import__("agent.orders").orders.install(globals(), {fingerprints!r}, {pins!r})\n'
+    arguments = f"globals(), {fingerprints!r}, {module_names(build)!r}, {pins!r}"
+    start = f"__import__('agent.orders').orders.install({arguments})\n"
     return files_with_agent(build, channel) | {
         "main.py": start + build.firmware.files["main.py"],
         "agent/orders.py": _ORDERS.read_text("utf-8"),

@@ -142,13 +142,18 @@ def virtual(file: Path, build: "Build", scope: str, testbed: bool) -> None:
     """
     if not hasattr(signal, "SIGHUP"):
         raise InputError("a virtual bench needs pseudo-terminals, which this system lacks")
+    from hil.micropython.process import InterpreterError
     from hil.virtual.bench import HEADER, VirtualBench
 
     if file.exists() and not (file.is_file() and file.read_bytes().startswith(HEADER.rstrip().encode())):
         raise InputError("exists and is not a virtual bench's file; give another name", file)
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, signal.default_int_handler)
-    with VirtualBench(build, None if scope == "none" else scope, testbed) as bench:
+    try:
+        bench = VirtualBench(build, None if scope == "none" else scope, testbed)
+    except InterpreterError as error:
+        raise click.ClickException(f"the virtual bench failed: {error}") from None
+    with bench:
         bench.write_file(file)
         try:
             click.echo(f"A virtual bench with the design {build.design.name} is running. Ctrl-C ends it.")

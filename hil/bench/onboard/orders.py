@@ -20,7 +20,9 @@ _FORMAT = 1
 _PATIENT_WATCHDOG_MS = 8000
 
 
-def install(main: "dict[str, Any]", fingerprints: tuple[str, str], pins: "tuple[Any, Any]") -> None:
+def install(
+    main: "dict[str, Any]", fingerprints: tuple[str, str], modules: list[str], pins: "tuple[Any, Any]"
+) -> None:
     """In place of the agent's own `install`. The second fingerprint is the bare channel's."""
     bare, fault = _stored()
     if bare:
@@ -29,7 +31,7 @@ def install(main: "dict[str, Any]", fingerprints: tuple[str, str], pins: "tuple[
     from agent import server  # it imports the configuration
 
     server.Link = lambda verbs: OrderedLink(verbs, fault, pins)  # type: ignore[assignment, attr-defined]
-    server.install(main, fingerprints[bare])
+    server.install(main, fingerprints[bare], modules)
 
 
 def _stored() -> "tuple[bool, Any]":
