@@ -5,6 +5,7 @@ from pathlib import Path
 
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
+from sim.firmware_source import GENERATED
 
 ONBOARD = Path(__file__).resolve().parent / "onboard"
 FRAMING = Path(__file__).resolve().parent.parent / "framing.py"
@@ -24,8 +25,15 @@ def files_with_agent(build: Build, channel: int) -> dict[str, str]:
     files, agent = build.files(channel), agent_files()
     for name in files.keys() & (agent.keys() | {"agent.py"}):
         raise InputError("the test build needs this name for its agent", build.firmware.folder / name)
-    start = f'__import__("agent.server").server.install(globals(), "{fingerprint(build, channel)}")\n'
+    arguments = f"globals(), {fingerprint(build, channel)!r}, {module_names(build)!r}"
+    start = f"__import__('agent.server').server.install({arguments})\n"
     return files | agent | {"main.py": start + files["main.py"]}
+
+
+def module_names(build: Build) -> list[str]:
+    """Where the firmware's state can be. A board loads modules of its own as well."""
+    paths = [*build.firmware.files, GENERATED]
+    return [path.removesuffix(".py").removesuffix("/__init__").replace("/", ".") for path in paths]
 
 
 def fingerprint(build: Build, channel: int) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from hil.agent.builds import module_names
 from hil.agent.rp2040 import Bit, RegisterMap
 from sim.build import Build
 from sim.mcu.board_modules import Console as SimulatedConsole
@@ -56,6 +57,7 @@ class Peripherals:
             "watchdog": machine.WDT_RESET,
             "reset_cause": machine.reset_cause(),
             "causes_word": CAUSES_WORD,
+            "modules": module_names(self._build),
         }
 
     def state(self) -> list[Any]:

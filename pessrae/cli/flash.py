@@ -1,5 +1,6 @@
 """`pessrae flash`: put the controller on boards, check them, and ask why they have stopped."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +29,14 @@ Example, both channels, one by its port and one by its USB serial number:
 @click.option("--channel", type=click.IntRange(min=1), metavar="N", help="The channel of a single board.")
 @click.option("--test-build", is_flag=True, help="Add the agent that injects faults. Never for service.")
 @click.option("--erase", is_flag=True, help="Delete files on the boards that no earlier flash put there.")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0.1, 600),
+    default=3,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long to wait for a silent board. An emulated one needs more.",
+)
 @json_option
 def command(
     boards: tuple[str, ...],
@@ -40,6 +49,7 @@ def command(
     channel: int | None,
     test_build: bool,
     erase: bool,
+    timeout: float,
     as_json: bool,
 ) -> int | None:
     """Put the controller on boards that run MicroPython.
@@ -49,6 +59,8 @@ def command(
     """
     if listing + causes + verify > 1:
         raise InputError("give only one of --list, --causes and --verify")
+    if math.isnan(timeout):
+        raise InputError("is not a number", place="--timeout")
     if listing:
         return _list(as_json)
     from hil.flashing.board import BoardError
@@ -66,7 +78,7 @@ def command(
             port: controller_image(build, number, test_build)
             for port, number in zip(ports, channels, strict=True)
         }
-        return _verify(images, as_json) if verify else _flash(images, erase, as_json)
+        return _verify(images, timeout, as_json) if verify else _flash(images, erase, timeout, as_json)
     except BoardError as error:
         raise click.ClickException(str(error)) from None
 
@@ -127,13 +139,13 @@ def _show_causes(ports: list[str], as_json: bool) -> int:
     return 0
 
 
-def _flash(images: "dict[str, Image]", erase: bool, as_json: bool) -> int:
+def _flash(images: "dict[str, Image]", erase: bool, timeout_s: float, as_json: bool) -> int:
     from hil.flashing.flash import flash
 
     results: list[dict[str, Any]] = []
     for port, image in images.items():
         click.echo(f"Flashing {port}", err=True)
-        flashed = flash(port, image, erase)
+        flashed = flash(port, image, erase, timeout_s)
         results.append({"port": port, **image.identity, **flashed._asdict()})
         if not as_json:
             counts = f"{len(flashed.written)} written, {len(flashed.removed)} removed"
@@ -145,10 +157,10 @@ def _flash(images: "dict[str, Image]", erase: bool, as_json: bool) -> int:
     return 0
 
 
-def _verify(images: "dict[str, Image]", as_json: bool) -> int:
+def _verify(images: "dict[str, Image]", timeout_s: float, as_json: bool) -> int:
     from hil.flashing.flash import verify
 
-    found = {port: verify(port, image) for port, image in images.items()}
+    found = {port: verify(port, image, timeout_s) for port, image in images.items()}
     if as_json:
         boards = [{"port": port, **images[port].identity, "differences": found[port]} for port in found]
         print_json({"boards": boards})

@@ -89,6 +89,7 @@ def test_boards_and_channels_must_agree_before_anything_is_sent(cli, idle_ports)
         ([first, second, "--design", "initial"], "1 channel:"),
         ([first, "--channel", 3], "--channel: the design has 2"),
         ([first, second, "--channel", 1], "single board"),
+        ([first, "--timeout", "nan"], "--timeout"),
         ([first, "--verify", "--causes"], "only one"),
     ]:
         assert cause in cli("flash", *arguments).refusal

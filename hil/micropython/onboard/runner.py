@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
 
 class Runner:
-    def __init__(self, causes_word: str) -> None:
+    def __init__(self, causes_word: str, modules: "list[str]") -> None:
+        self._modules = modules
         self._causes_word = causes_word
         self._main: dict[str, Any] = {"__name__": "__main__"}
         self._words: dict[str, Place] = {}
@@ -30,7 +31,7 @@ class Runner:
         }
 
     def run(self, board: "dict[str, Any]") -> None:
-        with open("main.py") as file:  # noqa: PTH123  # MicroPython has no pathlib
+        with open("main.py") as file:  # MicroPython has no pathlib
             source = file.read()
         console = hardware.Console()
         sys.path[:] = [""]
@@ -57,7 +58,7 @@ class Runner:
 
     def _survey(self) -> "dict[str, Place]":
         # A held buffer hides from a survey, so earlier words are kept.
-        self._words = Survey(firmware_modules(self._main), lambda: None).words | self._words
+        self._words = Survey(firmware_modules(self._main, self._modules), lambda: None).words | self._words
         return self._words
 
     def _find(self, name: str) -> "Place | None":
@@ -100,4 +101,4 @@ def _traceback(error: BaseException) -> str:
 
 def main() -> None:
     board = host.call("ready")
-    Runner(board["causes_word"]).run(board)
+    Runner(board["causes_word"], board["modules"]).run(board)

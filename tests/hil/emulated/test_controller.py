@@ -26,11 +26,12 @@ from tests.hil.emulated.serial_port import serial_port
 
 BUILD = Build(load_design("improved"))
 SPARE_PIN = 26
+PERIPHERAL_CLOCK_HZ = 48_000_000
 
 
 def flash(pico, *options):
     with serial_port(pico) as port:
-        status = run(["flash", port, *options])
+        status = run(["flash", port, "--timeout", "120", *options])
     pico.run_until(pico.now_us + 120_000)  # the reset that ends a flash
     return status
 
@@ -109,11 +110,12 @@ def test_the_agent_sees_the_simulators_words_and_registers_and_a_flipped_feedbac
     names = [
         name
         for name in REGISTER_BITS
-        if name.startswith(("uart.", "watchdog.", "gpio.line_", "gpio.encoder_b"))
+        if name.startswith(("uart.control", "watchdog.", "gpio.line_", "gpio.encoder_b"))
     ]
     assert {name: agent.read_register(name) for name in names} == {
         name: simulated[INDEX[name]] for name in names
     }
+    assert agent.read_register("uart.divisor") == round(4 * PERIPHERAL_CLOCK_HZ / 115200)
 
     agent.arm(Fault("register-flip", "gpio.line_released.ctrl", bit=16), Trigger(pin=SPARE_PIN))
     assert not rig.run(0.2, until=lambda: not rig.line_closed)

@@ -54,7 +54,7 @@ class Holds:
 
     def enforce(self) -> None:
         for hold in self._holds:
-            try:  # noqa: SIM105  # MicroPython has no contextlib
+            try:  # MicroPython has no contextlib
                 hold.word.set(altered(hold.word.get(), hold.keep, hold.ones))
             except LookupError:  # its container has shrunk
                 pass

@@ -19,9 +19,9 @@ _PROTOCOL = 1
 _PAGE = 6  # names to a reply, which then fits the USB buffer
 
 
-def install(main: "dict[str, Any]", fingerprint: str) -> None:
+def install(main: "dict[str, Any]", fingerprint: str, modules: "list[str]") -> None:
     """Called first in the test build's main.py, which goes on as the production build's does."""
-    agent, sleep = Agent(main, fingerprint), Board.sleep
+    agent, sleep = Agent(main, fingerprint, modules), Board.sleep
 
     def sleep_with_agent(board: Board) -> None:
         agent.after_cycle(board)
@@ -32,8 +32,9 @@ def install(main: "dict[str, Any]", fingerprint: str) -> None:
 
 
 class Agent:
-    def __init__(self, main: "dict[str, Any]", fingerprint: str) -> None:
+    def __init__(self, main: "dict[str, Any]", fingerprint: str, modules: "list[str]") -> None:
         self._main = main
+        self._modules = modules
         self._words: dict[str, Place] = {}
         self._names: list[str] = []
         self._faults = faults = Faults()
@@ -51,7 +52,7 @@ class Agent:
 
     def after_cycle(self, board: Board) -> None:
         if not self._words:  # the first cycle: the line is still open, so time may be taken
-            self._words = Survey(firmware_modules(self._main), board.feed_watchdog).words
+            self._words = Survey(firmware_modules(self._main, self._modules), board.feed_watchdog).words
             self._names = list(self._words)
             gc.collect()
         self._faults.enforce()

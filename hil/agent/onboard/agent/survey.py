@@ -18,12 +18,10 @@ _CONTAINERS = (list, bytearray, array, dict)
 _NUMBERS = (int, bool, float)
 
 
-def firmware_modules(main: "dict[str, Any]") -> "dict[str, dict[str, Any]]":
-    """The globals of `main` and of every module that was loaded from a file, but for the agent's own."""
-    modules = {"main": main}
-    for name, module in sys.modules.items():
-        if hasattr(module, "__file__") and name.split(".")[0] not in ("agent", "framing"):
-            modules[name] = module.__dict__
+def firmware_modules(main: "dict[str, Any]", names: "list[str]") -> "dict[str, dict[str, Any]]":
+    """The globals of `main`, and of those of the firmware's modules that are loaded."""
+    modules = {name: sys.modules[name].__dict__ for name in names if name in sys.modules}
+    modules["main"] = main
     return modules
 
 
