@@ -37,7 +37,7 @@ class Part:
 later, earlier = [Part(1)], Part(0)
 signed, unsigned = array("h", [-1]), array("B", [1])
 while True:
-    line(earlier.count == 0 and earlier.inner["ratio"] < 1 and earlier.inner["pair"][1][0] and unsigned[0])
+    line(earlier.count == 0 and earlier.inner["ratio"] < 1 and earlier.inner["pair"][1][0] and signed[0] < 0)
     time.sleep_ms(20)
 """
 
@@ -111,7 +111,7 @@ raise ValueError(open({target!r}).read())
             ("Part.count", 30),
             ("Part.inner[ratio]", 30),
             ("Part.inner[pair][1][0]", 0),
-            ("main.unsigned[0]", 0),
+            ("main.signed[0]", 15),
         ],
     )
     def test_a_flip_has_the_simulators_effect(self, word, bit):

@@ -94,6 +94,5 @@ def _element_bits(container: "Any") -> int:
     if isinstance(container, bytearray):
         return 8
     if isinstance(container, array) and len(container):
-        signed = repr(container[:0])[len("array('")].islower()
-        return min(INT_BITS, 8 * len(bytes(container)) // len(container) - signed)
+        return min(INT_BITS, 8 * len(bytes(container)) // len(container))
     return INT_BITS
