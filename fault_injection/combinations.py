@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
 
@@ -11,8 +11,16 @@ from fault_injection.fault_classes import FaultClass
 from fault_injection.store import Store
 
 SERIES: tuple[Series, ...] = ("common-cause", "pair")
-NOTE = "combinations"
-"""Holds the classes as they were planned, so that a later release need not merge faults in the same way."""
+_NOTE = "combinations"
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Stored as they were planned, so that a later release need not merge faults in the same way."""
+
+    hidden: Sequence[FaultClass]
+    every: Sequence[FaultClass]
+    possible: Mapping[str, int]
 
 
 @dataclass(frozen=True)
@@ -28,7 +36,7 @@ class Defeat:
     @property
     def name(self) -> str:
         names = "; then ".join(each.name for each in self.classes)
-        return names if self.series == "pair" else f"{names}; in all channels"
+        return names if self.series == "pair" else f"{names} in all channels"
 
     @property
     def weight(self) -> float:
@@ -74,20 +82,29 @@ class Combinations:
         return {"complete": self.complete, "tried": self.tried, "possible": self.possible, "defeats": defeats}
 
 
+def put_classes(store: Store, classes: Classes) -> None:
+    if store.note(_NOTE) != asdict(classes):
+        store.put_note(_NOTE, asdict(classes))
+
+
 def read_combinations(store: Store) -> Combinations:
-    note = store.note(NOTE)
+    note = store.note(_NOTE)
     tried: dict[str, int] = dict.fromkeys(SERIES, 0)
     if note is None:
         return Combinations(tried, dict(tried), [], complete=False)
-    classes = {stored["number"]: FaultClass(**stored) for stored in note["classes"]}
+    hidden, every = (
+        {each["number"]: FaultClass(**each) for each in note[key]} for key in ("hidden", "every")
+    )
     defeats = []
     for series in SERIES:
         found = []
         for run in store.runs(series):
+            *first, last = run.experiment.origins
+            classes = [*map(hidden.get, first), every.get(last)]
             # Runs of an earlier plan are there while a campaign that had errors is being resumed.
-            if run.result.judged and classes.keys() >= set(run.experiment.origins):
+            if run.result.judged and all(classes):
                 tried[series] += 1
                 if run.result.hazard:
-                    found.append(Defeat(run, tuple(classes[number] for number in run.experiment.origins)))
+                    found.append(Defeat(run, tuple(filter(None, classes))))
         defeats += sorted(found, key=lambda defeat: -defeat.weight)
     return Combinations(tried, note["possible"], defeats, complete=tried == note["possible"])

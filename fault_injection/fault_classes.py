@@ -1,14 +1,14 @@
-"""Single faults that are alike and behaved alike, merged so that one run can stand for them all."""
+"""Single faults that are alike, merged so that one run can stand for them all."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+from fault_injection.campaign import Campaign
 from fault_injection.experiment import Run, Verdict
 from fault_injection.hazard_groups import cause_of
 from fault_injection.planning.space import row_key
-from safety_analysis.fmeda.worksheet import Row
 from sim.design import Design
 from sim.faults import KINDS
 
@@ -20,12 +20,10 @@ _DANGEROUS = (Verdict.DANGEROUS_DETECTED, Verdict.DANGEROUS_UNDETECTED)
 class FaultClass:
     name: str
     number: int
-    """Of the run that stands for it."""
+    """Of the run that stands for it: a dangerous one if there is any, and then the largest magnitude."""
     runs: int
     rows: Mapping[str, float]
     """The FIT that each row has in this class, for one channel."""
-    hidden: bool
-    """Nothing revealed it, and it was no hazard."""
     dangerous: bool
 
     @property
@@ -33,56 +31,71 @@ class FaultClass:
         return math.fsum(self.rows.values())
 
 
-def classify(runs: Iterable[Run], design: Design, rows: Iterable[Row]) -> list[FaultClass]:
+def hidden_classes(runs: Iterable[Run], campaign: Campaign) -> list[FaultClass]:
+    """Of the faults that nothing revealed, and that were no hazard."""
+    return _classes(runs, campaign, _hidden_name)
+
+
+def all_classes(runs: Iterable[Run], campaign: Campaign) -> list[FaultClass]:
+    return _classes(runs, campaign, _name)
+
+
+def _name(run: Run) -> str:
+    """Where magnitudes or bits vary within a cause, what the fault did tells them apart."""
+    fault = run.experiment.faults[0]
+    kind = KINDS[fault.kind]
+    if kind.in_bits:
+        return _with_behaviour(fault.kind, run)
+    return cause_of(fault) if kind.unit in ("", "level") else _with_behaviour(cause_of(fault), run)
+
+
+def _hidden_name(run: Run) -> str | None:
+    if run.result.verdict not in _HIDDEN or run.result.hazard:
+        return None
+    fault = run.experiment.faults[0]
+    if KINDS[fault.kind].in_bits and KINDS[fault.kind].unit == "level":
+        # A stuck bit may have put a check out of action, so it matters whose bit it is.
+        return _with_behaviour(f"{fault.kind} in {fault.site.partition('.')[0]}", run)
+    return _name(run)
+
+
+def _with_behaviour(name: str, run: Run) -> str:
+    sign = "negative, " if run.experiment.faults[0].amount < 0 else ""
+    return f"{name} ({sign}{'hazard' if run.result.hazard else run.result.verdict.replace('_', ' ')})"
+
+
+def _classes(
+    runs: Iterable[Run], campaign: Campaign, name_of: Callable[[Run], str | None]
+) -> list[FaultClass]:
     """A row's rate is split among its kinds of fault by their weights, and within a kind as its runs fell."""
     standing_for: dict[str, Run] = {}
     members: defaultdict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
-    for run in runs:
-        if run.result.judged:
-            name = _class_name(run)
+    totals: Counter[tuple[str, str]] = Counter()
+    for run in (run for run in runs if run.result.judged):
+        source = run.experiment.rows[0], run.experiment.faults[0].kind
+        totals[source] += 1
+        if name := name_of(run):
+            members[name][source] += 1
             standing_for[name] = max(standing_for.get(name, run), run, key=_severity)
-            members[name][run.experiment.rows[0], run.experiment.faults[0].kind] += 1
-    totals = sum(members.values(), Counter[tuple[str, str]]())
     rates: defaultdict[str, float] = defaultdict(float)
-    for row in rows:
+    for row in campaign.rows:
         rates[row_key(row)] += row.fit
 
     def fits(name: str) -> dict[str, float]:
         return {
-            row: rates[row] * _share_of_kind(design, row, kind) * count / totals[row, kind]
+            row: rates[row] * _share_of_kind(campaign.design, row, kind) * count / totals[row, kind]
             for (row, kind), count in members[name].items()
         }
 
     return [
-        FaultClass(
-            name,
-            run.number,
-            members[name].total(),
-            fits(name),
-            _is_hidden(run),
-            run.result.verdict in _DANGEROUS,
-        )
+        FaultClass(name, run.number, members[name].total(), fits(name), run.result.verdict in _DANGEROUS)
         for name, run in standing_for.items()
     ]
 
 
-def _class_name(run: Run) -> str:
+def _severity(run: Run) -> tuple[bool, float]:
     fault = run.experiment.faults[0]
-    if KINDS[fault.kind].in_bits:
-        # A stuck bit that stays hidden may have put a check out of action, so it matters whose bit it is.
-        lurks = _is_hidden(run) and KINDS[fault.kind].unit == "level"
-        fault = fault._replace(site=fault.site.rpartition(".")[0] or fault.site if lurks else "")
-    behaviour = "hazard" if run.result.hazard else run.result.verdict.value.replace("_", " ")
-    return f"{cause_of(fault)}{' (negative)' if fault.amount < 0 else ''}, {behaviour}"
-
-
-def _is_hidden(run: Run) -> bool:
-    return run.result.verdict in _HIDDEN and not run.result.hazard
-
-
-def _severity(run: Run) -> float:
-    fault = run.experiment.faults[0]
-    return 0 if KINDS[fault.kind].in_bits else abs(fault.amount)
+    return run.result.verdict in _DANGEROUS, 0 if KINDS[fault.kind].in_bits else abs(fault.amount)
 
 
 def _share_of_kind(design: Design, row: str, kind: str) -> float:

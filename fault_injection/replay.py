@@ -1,9 +1,14 @@
 """The trial that shows why a run got its verdict."""
 
+from contextlib import closing
 from typing import Literal
 
+from fault_injection.campaign import Campaign
 from fault_injection.experiment import Run
+from fault_injection.planning.space import FaultSpace
 from fault_injection.routine import Routines
+from fault_injection.shrinking import Shrinker, to_be_shrunk
+from fault_injection.targets.choice import TargetChoice
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
 from sim.design import Design
@@ -14,6 +19,16 @@ from sim.trial import Trial
 View = Literal["demand", "bare", "reveal"]
 
 _AFTERMATH_US = SECOND // 2
+
+
+def shrunk(campaign: Campaign, run: Run, choice: TargetChoice) -> Run:
+    """The simplest experiment with the same hazard, under the run's own number."""
+    if not run.result.hazard:
+        raise InputError(f"run {run.number} is no hazard, so there is nothing to shrink", place="--shrink")
+    build = campaign.build_without(run.experiment.without)
+    space = FaultSpace(build, (), campaign.seed)
+    with closing(choice.open(build)) as target:
+        return Run(run.number, *Shrinker(space, target).shrunk(to_be_shrunk(run, space.routines)))
 
 
 def trial_to_show(

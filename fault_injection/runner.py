@@ -8,7 +8,7 @@ from itertools import islice
 
 from fault_injection.baseline import Baseline
 from fault_injection.execution.worker import BaselineJob, Batch, Executor
-from fault_injection.experiment import Experiment
+from fault_injection.experiment import Experiment, Run, Verdict
 from fault_injection.planning.plan import stages
 from fault_injection.planning.space import FaultSpace
 from fault_injection.planning.stage import Stage
@@ -32,9 +32,11 @@ def run_campaign(store: Store, space: FaultSpace, executor: Executor, progress: 
         batch_size = (
             1 if campaign.target.exclusive else min(_LARGEST_BATCH, stage.size // _BATCHES_PER_STAGE + 1)
         )
-        _run_stage(stage, first_number, batch_size, store, executor, progress)
+        if stage.size:
+            _run_stage(stage, first_number, batch_size, store, executor, progress)
         first_number += stage.size
     if store.note("finished") is None:
+        store.drop_after(first_number - 1)
         versions = {"pessrae": version("pessrae"), "python": platform.python_version()}
         store.put_note("finished", {"at": datetime.now(UTC).isoformat(timespec="seconds"), **versions})
 
@@ -62,9 +64,11 @@ def _run_stage(
     def undone() -> Iterator[tuple[int, Experiment]]:
         nonlocal done
         for number, experiment in enumerate(stage.experiments, first_number):
-            if store.find(number):
+            if _settles(store.find(number), experiment):
                 done += 1
             else:
+                if store.note("finished") is not None:  # but for its errors, which are tried again
+                    store.put_note("finished", None)
                 yield number, experiment
 
     progress(stage.name, 0, stage.size)
@@ -74,6 +78,15 @@ def _run_stage(
         done += len(runs)
         progress(stage.name, done, stage.size)
     progress(stage.name, done, stage.size)
+
+
+def _settles(stored: Run | None, planned: Experiment) -> bool:
+    """An error is tried again. If it then succeeds, later stages may give a number to another experiment."""
+    if stored is None or stored.result.verdict is Verdict.ERROR:
+        return False
+    if planned.series == stored.experiment.series == "shrunk":  # what is stored is the outcome of shrinking
+        return (stored.experiment.origins, stored.experiment.rows) == (planned.origins, planned.rows)
+    return stored.experiment == planned
 
 
 def _batches(experiments: Iterable[tuple[int, Experiment]], size: int) -> Iterator[Batch]:

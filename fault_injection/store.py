@@ -61,7 +61,7 @@ class Store:
 
     @classmethod
     def begin(cls, folder: Path, campaign: Campaign, overwrite: bool = False) -> Self:
-        """A new campaign, or the same one to be resumed. No other command can begin here until it is closed."""
+        """A new campaign, or the same one to be resumed. Until it is closed, no other can begin here."""
         path = folder / FILE_NAME
         folder.mkdir(parents=True, exist_ok=True)
         with ExitStack() as held:

@@ -3,13 +3,15 @@
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
 
 from fault_injection.assessment import Assessment
 from fault_injection.campaign import Campaign, Depth
+from fault_injection.execution.in_process import InProcess
 from fault_injection.execution.local_pool import LocalPool, usable_cores
-from fault_injection.execution.worker import Executor, Worker
+from fault_injection.execution.worker import Executor
 from fault_injection.planning.space import FaultSpace, row_key
 from fault_injection.runner import Progress, run_campaign
 from fault_injection.store import FILE_NAME, Store
@@ -36,6 +38,7 @@ def assess(
     target: str | Path = "sim",
     plain: bool = False,
     jobs: int | None = None,
+    scheduler: str | None = None,
     overwrite: bool = False,
     table: TableOptions | None = None,
     progress: Progress | None = None,
@@ -43,9 +46,10 @@ def assess(
 ) -> Assessment:
     """Break every part of a design, store the results in `out`, and give the FMEDA that they measure.
 
-    An unfinished campaign in `out` is resumed. With more than one job, a script must call this from under
-    `if __name__ == "__main__":`. Raises `InputError` for bad input, `UnsoundBaseline` if the controller fails
-    with no fault, and `TargetError` if the fault-free runs cannot be carried out.
+    An unfinished campaign in `out` is resumed. `scheduler` is the address of a Dask cluster. Without one, and
+    unless `jobs` is 1, a script must call this from under `if __name__ == "__main__":`. Raises `InputError`
+    for bad input, `UnsoundBaseline` if the controller fails with no fault, and `TargetError` if the
+    fault-free runs cannot be carried out or the cluster is lost.
     """
     build = load_build(design, firmware, without)
     sheet = read_worksheet(build.design.worksheet, table or TableOptions())
@@ -54,7 +58,10 @@ def assess(
     campaign = Campaign(build, sheet.rows, seed, depth or Depth(), TargetChoice(str(target), plain))
     space = FaultSpace(build, sheet.rows, seed)
     folder = Path(out) if out else _own_folder(campaign)
-    with closing(_executor(campaign, jobs)) as executor, Store.begin(folder, campaign, overwrite) as store:
+    with (
+        closing(_executor(campaign, jobs, scheduler)) as executor,
+        Store.begin(folder, campaign, overwrite) as store,
+    ):
         run_campaign(store, space, executor, progress or (lambda *_: None))
         return Assessment(store)
 
@@ -89,6 +96,22 @@ def _own_folder(campaign: Campaign) -> Path:
     return folder
 
 
-def _executor(campaign: Campaign, jobs: int | None) -> Executor:
-    jobs = jobs or usable_cores()
-    return Worker(campaign) if jobs == 1 or campaign.target.exclusive else LocalPool(campaign, jobs)
+def _executor(campaign: Campaign, jobs: int | None, scheduler: str | None) -> Executor:
+    """Refuses what it can before the store is touched."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"must be at least 1, not {jobs}", place="jobs")
+    if campaign.target.exclusive:
+        if scheduler is not None:
+            raise InputError("a bench is on this machine, so it cannot run on a cluster", place="--scheduler")
+        if campaign.depth.worth:
+            raise InputError("needs other builds than a bench holds; use sim or micropython", place="--worth")
+        return InProcess(campaign)
+    if scheduler is None:
+        return InProcess(campaign) if jobs == 1 else LocalPool(campaign, jobs or usable_cores())
+    if jobs is not None:
+        raise InputError("the cluster has its own workers, so leave --jobs out", place="--scheduler")
+    if not find_spec("distributed"):
+        raise InputError("needs Dask: pip install 'pessrae[cluster]'", place="--scheduler")
+    from fault_injection.execution.cluster import Cluster
+
+    return Cluster(campaign, scheduler)

@@ -6,24 +6,19 @@ import os
 import signal
 import threading
 import time
-from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
-from typing import NamedTuple
 
 from fault_injection.campaign import Campaign
-from fault_injection.execution.worker import Answer, Batch, Job, Worker, given_up
+from fault_injection.execution.backlog import Backlog, Task
+from fault_injection.execution.worker import Answer, Job, Worker
 
-PATIENCE_S = 900.0
+PATIENCE_S = 600.0
 """For one job. Only firmware that spins inside a builtin, where virtual time cannot pass, takes so long."""
 
-_TRIES = 3
 _YOUNG_OBJECTS = 50_000
-
-
-class _Task(NamedTuple):
-    job: Job
-    tries: int = 1
 
 
 def usable_cores() -> int:
@@ -34,91 +29,106 @@ class _Process:
     def __init__(self, campaign: Campaign) -> None:
         context = multiprocessing.get_context("spawn")  # the same on every system, and safe beside threads
         self.pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(campaign, theirs), daemon=True)
-        self._process.start()
+        self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        with _ctrl_c_held_back():
+            self._process.start()
         theirs.close()
-        self.task: _Task | None = None
+        self._unsent: Campaign | None = (
+            campaign  # sending waits for the process, and all should start at once
+        )
+        self.task: Task | None = None
         self.given_at = 0.0
 
-    def give(self, task: _Task) -> None:
+    def give(self, task: Task) -> None:
         self.task, self.given_at = task, time.monotonic()
-        try:
-            self.pipe.send(task.job)
-        except OSError:  # it is dead, which shows when its answer is read
-            return
+        with suppress(OSError):  # it is dead, which shows when its answer is read
+            self.pipe.send((self._unsent, task.job))
+        self._unsent = None
 
     def stop(self) -> None:
         self.pipe.close()
-        if self.task is None:
+        if self.task is None and self._unsent is None:
             self._process.join(timeout=5)  # lets it close its target
         self._process.kill()
         self._process.join()
 
 
 class LocalPool:
-    def __init__(self, campaign: Campaign, size: int) -> None:
+    """Starts its processes when the first job comes, so a campaign that is refused or finished needs none."""
+
+    def __init__(self, campaign: Campaign, size: int, patience_s: float = PATIENCE_S) -> None:
         self._campaign = campaign
-        self._processes = [_Process(campaign) for _ in range(size)]
-        self._again: deque[_Task] = deque()
+        self._size = size
+        self._patience_s = patience_s
+        self._processes: list[_Process] = []
 
     def answers(self, jobs: Iterable[Job]) -> Iterator[Answer]:
-        tasks = map(_Task, jobs)
-        while True:
-            for process in self._processes:
-                if process.task is None and (
-                    task := self._again.popleft() if self._again else next(tasks, None)
-                ):
-                    process.give(task)
-            busy = [process for process in self._processes if process.task]
-            if not busy:
-                return
+        backlog = Backlog(jobs, self._campaign.target.spelling)
+        while busy := self._all_at_work(backlog):
             ready = wait([process.pipe for process in busy], timeout=1)
             for process in busy:
                 if process.pipe in ready:
-                    yield from self._collect(process)
-                elif time.monotonic() - process.given_at > PATIENCE_S:
-                    yield from self._replace(process, f"no answer within {PATIENCE_S:g} s")
+                    yield from self._collect(process, backlog)
+                elif time.monotonic() - process.given_at > self._patience_s and not process.pipe.poll():
+                    yield from self._dismiss(process, backlog, f"no answer within {self._patience_s:g} s")
 
-    def _collect(self, process: _Process) -> Iterator[Answer]:
+    def close(self) -> None:
+        for process in self._processes:
+            process.pipe.close()
+        while self._processes:
+            self._processes.pop().stop()
+
+    def _all_at_work(self, backlog: Backlog) -> list[_Process]:
+        while sum(bool(process.task) for process in self._processes) < self._size and (
+            task := backlog.take()
+        ):
+            while len(self._processes) < self._size:
+                self._processes.append(_Process(self._campaign))
+            next(process for process in self._processes if not process.task).give(task)
+        return [process for process in self._processes if process.task]
+
+    def _collect(self, process: _Process, backlog: Backlog) -> Iterator[Answer]:
         try:
             answer = process.pipe.recv()
         except (EOFError, OSError):
-            yield from self._replace(process, "its worker died")
+            yield from self._dismiss(process, backlog, "its worker died")
             return
         process.task = None
         if isinstance(answer, Exception):
             raise answer
         yield answer
 
-    def _replace(self, process: _Process, why: str) -> Iterator[Answer]:
-        """A batch is tried again run by run, so that one that kills its worker costs only itself."""
+    def _dismiss(self, process: _Process, backlog: Backlog, why: str) -> Iterator[Answer]:
         assert process.task
-        job, tries = process.task
+        self._processes.remove(process)
         process.stop()
-        self._processes[self._processes.index(process)] = _Process(self._campaign)
-        if isinstance(job, Batch) and len(job.experiments) > 1:
-            self._again += (_Task(Batch((each,)), tries + 1) for each in job.experiments)
-        elif tries < _TRIES:
-            self._again.append(_Task(job, tries + 1))
-        else:
-            yield given_up(job, self._campaign, f"{why}, {tries} times")
-
-    def close(self) -> None:
-        for process in self._processes:
-            process.pipe.close()
-        for process in self._processes:
-            process.stop()
+        yield from backlog.lost(process.task, why)
 
 
-def _serve(campaign: Campaign, pipe: Connection) -> None:
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A process inherits the mask, so Ctrl-C cannot end it with a traceback while it imports."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # or its start would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     threading.Thread(target=_die_with_parent, daemon=True).start()
     gc.freeze()
     gc.set_threshold(_YOUNG_OBJECTS)  # snapshots live long, and going through them again and again is slow
-    worker = None
+    campaign = worker = None
     try:
         while True:
-            job = pipe.recv()
+            sent, job = pipe.recv()
+            campaign = campaign or sent
             try:
                 worker = worker or Worker(campaign)
                 pipe.send(worker.answer(job))

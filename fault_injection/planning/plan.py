@@ -3,15 +3,32 @@
 from collections.abc import Iterator
 
 from fault_injection.campaign import Depth
+from fault_injection.experiment import Verdict
+from fault_injection.hazard_groups import group_hazards
 from fault_injection.planning import sample
+from fault_injection.planning.combinations import combination_stages
 from fault_injection.planning.exhaustive import exhaustive_stage
 from fault_injection.planning.space import FaultSpace
 from fault_injection.planning.stage import Stage
+from fault_injection.planning.worth import worth_stages
+from fault_injection.shrinking import to_be_shrunk
 from fault_injection.store import Store
 
 
 def stages(space: FaultSpace, depth: Depth, store: Store) -> Iterator[Stage]:
-    """Each is planned only when those before it are in the store."""
+    """Each is planned only when those before it are in the store. Single faults have the lowest numbers."""
+    last_single = 0
+    for stage in _single_stages(space, depth, store):
+        yield stage
+        last_single += stage.size
+    groups = group_hazards(store.runs("single", Verdict.DANGEROUS_UNDETECTED, last_single))
+    yield Stage("shrinking", len(groups), (to_be_shrunk(group.first, space.routines) for group in groups))
+    yield from combination_stages(space, store, last_single)
+    if depth.worth:
+        yield from worth_stages(space, store, last_single)
+
+
+def _single_stages(space: FaultSpace, depth: Depth, store: Store) -> Iterator[Stage]:
     pilot = sample.pilot(space, depth.runs)
     yield sample.sample_stage("pilot", space, pilot, done={})
     more = sample.top_up(space, pilot, store.verdicts(sum(pilot.values())), depth.runs)

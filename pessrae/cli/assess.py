@@ -16,6 +16,7 @@ _EXAMPLE = """\b
 Examples:
   pessrae assess --out results
   pessrae assess --without relay-feedback --runs 500
+  pessrae assess --exhaustive --pairs --worth --scheduler tcp://127.0.0.1:8786
 """
 
 
@@ -28,10 +29,13 @@ Examples:
     help="Sample size. By default, what the rates call for.",
 )
 @click.option("--exhaustive", is_flag=True, help="Also every bit of every word and register, in every phase.")
+@click.option("--pairs", is_flag=True, help="Every hidden fault with every second, and every common cause.")
+@click.option("--worth", is_flag=True, help="Measure what each diagnostic earns, by switching it off.")
 @click.option("--seed", type=click.IntRange(0, 2**32), default=0, show_default=True, metavar="N")
 @click.option(
     "--jobs", type=click.IntRange(1, 256), metavar="N", help="Worker processes. By default, one a core."
 )
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @click.option(
     "--plain", is_flag=True, help="Replay each experiment whole from power-on. Slow; the same verdicts."
 )
@@ -48,8 +52,11 @@ def command(
     chosen: DesignOptions,
     runs: int | None,
     exhaustive: bool,
+    pairs: bool,
+    worth: bool,
     seed: int,
     jobs: int | None,
+    scheduler: str | None,
     plain: bool,
     out: Path | None,
     overwrite: bool,
@@ -63,7 +70,7 @@ def command(
     """
     from fault_injection.baseline import UnsoundBaseline
     from fault_injection.campaign import Depth
-    from fault_injection.targets.target import TargetError
+    from fault_injection.targets.target import CannotInject, TargetError
     from pessrae.assessing import assess
     from pessrae.cli.assessment_output import publish
     from pessrae.cli.progress import stage_progress
@@ -75,16 +82,19 @@ def command(
                 out=out,
                 firmware=chosen.firmware,
                 without=chosen.without,
-                depth=Depth(runs, exhaustive),
+                depth=Depth(runs, exhaustive, pairs, worth),
                 seed=seed,
                 target=chosen.target,
                 plain=plain,
                 jobs=jobs,
+                scheduler=scheduler,
                 overwrite=overwrite,
                 table=table,
                 progress=progress,
                 warn=warn,
             )
-    except (UnsoundBaseline, TargetError) as error:
+    except (UnsoundBaseline, CannotInject) as error:
         raise click.ClickException(f"refused: {error}") from None
+    except TargetError as error:
+        raise click.ClickException(f"stopped: {error}") from None
     return publish(assessment, assessment.folder, as_json)

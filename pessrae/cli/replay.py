@@ -15,6 +15,7 @@ _EXAMPLE = """\b
 Examples:
   pessrae replay results 412 --plot run.png
   pessrae replay results 412 --show bare
+  pessrae replay results 412 --shrink
 """
 
 
@@ -29,6 +30,7 @@ Examples:
     "or the full design with no demand (the default otherwise).",
 )
 @click.option("--probe", metavar="NAME", help="The demand to make. By default, the first that was failed.")
+@click.option("--shrink", is_flag=True, help="Show the simplest experiment that still has this run's hazard.")
 @click.option(
     "--target",
     default="sim",
@@ -38,14 +40,20 @@ Examples:
 )
 @outcome_options
 def command(
-    folder: Path, number: int, view: "View | None", probe: str | None, target: str, output: OutcomeOutput
+    folder: Path,
+    number: int,
+    view: "View | None",
+    probe: str | None,
+    shrink: bool,
+    target: str,
+    output: OutcomeOutput,
 ) -> int:
     """Run one experiment of a stored campaign again.
 
     Uses the firmware and design in the campaign. Times count from the fault. Exits with 1 on a hazard.
     """
     from fault_injection.campaign import method_hash
-    from fault_injection.replay import trial_to_show
+    from fault_injection.replay import shrunk, trial_to_show
     from fault_injection.store import FILE_NAME, Store
     from fault_injection.targets.choice import TargetChoice
     from fault_injection.targets.target import CannotInject, TargetError
@@ -56,11 +64,20 @@ def command(
         campaign, run = store.campaign, store.run(number)
     if campaign.method != method_hash():
         warn("the campaign was run by another version of pessrae, so the replay may differ")
-    trial, what = trial_to_show(campaign.design, run, view, probe)
+    choice = TargetChoice(target)
     try:
-        outcome = run_trial(campaign.build, trial, TargetChoice(target))
+        run = shrunk(campaign, run, choice) if shrink else run
+        build = campaign.build_without(run.experiment.without)
+        trial, what = trial_to_show(build.design, run, view, probe)
+        outcome = run_trial(build, trial, choice)
     except (TargetError, CannotInject) as error:
         raise click.ClickException(str(error)) from None
-    verdict = run.result.verdict.value
-    title = f"Run {number}, {' and '.join(run.experiment.rows)}, {verdict.replace('_', ' ')}: {what}"
-    return output.show(outcome, campaign.design, title, {"run": number, "verdict": verdict, "shows": what})
+    experiment, verdict = run.experiment, run.result.verdict.value
+    name = f"Run {number}"
+    if experiment.series == "shrunk":
+        name += ", shrunk" if shrink else f", shrunk from run {experiment.origins[0]}"
+    if experiment.without:
+        name += f", without {experiment.without}"
+    title = f"{name}, {' and '.join(experiment.rows)}, {verdict.replace('_', ' ')}: {what}"
+    about = {"run": number, "verdict": verdict, "experiment": str(experiment), "shows": what}
+    return output.show(outcome, build.design, title, about)

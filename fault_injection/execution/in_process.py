@@ -1,0 +1,47 @@
+"""Carries out jobs in this process."""
+
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from fault_injection.campaign import Campaign
+from fault_injection.execution.worker import Answer, Job, Worker
+
+
+class InProcess:
+    def __init__(self, campaign: Campaign) -> None:
+        self._worker = Worker(campaign)
+
+    def answers(self, jobs: Iterable[Job]) -> Iterator[Answer]:
+        for job in jobs:
+            with _ctrl_c_prevails():
+                answer = self._worker.answer(job)
+            yield answer
+
+    def close(self) -> None:
+        self._worker.close()
+
+
+@contextmanager
+def _ctrl_c_prevails() -> Iterator[None]:
+    """The firmware may catch the user's Ctrl-C as its own. That run would be stored with a false verdict."""
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not usual or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed = False
+
+    def note_and_raise(*_details: object) -> NoReturn:
+        nonlocal pressed
+        pressed = True
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, note_and_raise)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if pressed:
+            raise KeyboardInterrupt
