@@ -16,7 +16,7 @@ Quality = Literal["exact", "more", "partial"]
 
 # Assumed: what each difference leaves of a run's weight.
 _EXTRA = 0.05
-_MISSING = 0.005
+_MISSING = 0.0005  # a cause that locks never goes away
 _SILENCE = 0.05  # one channel is silent where the other has only echoes
 
 

@@ -52,7 +52,7 @@ def rank_suspects(rows: Sequence[Symptoms], readings: Sequence[Reading]) -> tupl
 
 def _leads(row: Symptoms, readings: Sequence[Reading]) -> Iterator[tuple[int | None, _Lead]]:
     """Each channel has a part of its own. A shared part is as likely to give its codes either way round."""
-    for codes, count in row.shown.items() if row.fit else ():
+    for codes, count in sorted(row.shown.items()) if row.fit else ():
         names = [cause_names(mask) for mask in masks_of(codes)]
         fit = row.fit * count / row.runs / (len(names) if row.shared else 1)
         for channel, run in enumerate([names, names[::-1]][: len(names)], 1):
