@@ -25,6 +25,7 @@ from safety_analysis.fmeda.improvement import rank_gaps, routes_to_sil
 from safety_analysis.fmeda.sil import sil_name
 from safety_analysis.fmeda.totals import Rates
 from safety_analysis.fmeda.worksheet import Row
+from sim.design import DIAGNOSTICS
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _PHRASES = (
@@ -49,6 +50,7 @@ def report_html(assessment: Assessment, tree: SystemTree) -> str:
         campaign=campaign,
         design=assessment.design,
         on_bench=campaign.target.exclusive,
+        unfitted=[name for name in DIAGNOSTICS if name not in assessment.design.diagnostics],
         findings=findings,
         tree=tree,
         charts=Charts.of(assessment, tree),
@@ -86,7 +88,7 @@ def _environment() -> Environment:
 
 def _of_functions(assessment: Assessment) -> dict[str, Any]:
     short = [function for function in assessment.functions.values() if not function.target_met]
-    to_improve = {function.name: function for function in (assessment.main, *short)}
+    to_improve = {function.name: function for function in (assessment.main, *short) if function.probed}
     routes = [(each, routes_to_sil(each.rows, each.credited)) for each in to_improve.values()]
     return {"short": short, "routes": routes}
 

@@ -53,6 +53,7 @@ def test_the_first_screen_has_the_verdict_the_hazards_the_three_figures_and_the_
     assert summary["y"] + summary["height"] <= SCREEN["height"]
     assert page.inner_text("#verdict") == "SIL target missed by 1 of 2 safety functions"
     assert page.inner_text("#hazard-count").startswith(f"{assessment.hazards} hazard")
+    assert "without ab-comparison" in page.inner_text(".facts")
     shown = page.locator("#figures tr", has_text="PFH").locator("td").all_inner_texts()
     assert shown == [fit(totals.pfh_fit) for totals in (main.claimed, main.measured, main.credited)]
     assert page.locator("#largest-gaps b").all_inner_texts() == ["<b>", "$x_1$", "전원"]
