@@ -38,7 +38,10 @@ class Band:
         self.stamp_us = stamp_us
         if self.gap_cycles == _UNCOUNTED:
             self.gap_cycles = _UNTIMED
-            moved = self.speed * min(elapsed, _LONGEST_GAP) // config.COUNT_WEIGHT
+            # To the nearest count: rounding down would make a band at rest creep.
+            moved = (
+                self.speed * min(elapsed, _LONGEST_GAP) + config.COUNT_WEIGHT // 2
+            ) // config.COUNT_WEIGHT
         elif self.gap_cycles:
             self.gap_cycles = 0
         else:

@@ -167,3 +167,12 @@ def test_the_fault_free_runs_pass_at_the_other_nominal_speeds(speed):
     target.close()
     assert not baseline.unprobed
     assert all(response.opened_us <= response.limit_us for response in baseline.responses)
+
+
+@pytest.mark.parametrize("seed", [18, 19, 42, 43])
+def test_writing_the_lock_at_standstill_is_not_taken_for_movement(seed):
+    routine = Routine(TWO_FUNCTIONS, Service(-1, 1.0, seed), locked=True)
+    trial = routine.reveal(())
+    with Build(TWO_FUNCTIONS).world(trial) as world:
+        world.run_until(routine.early_us)
+        assert world.observation().opened_within("line", routine.closed) is None
