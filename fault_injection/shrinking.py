@@ -36,7 +36,10 @@ class Shrinker:
             experiment = next(filter(self._shows_hazard, step(experiment)), experiment)
         for index in range(len(experiment.faults)):
             experiment = self._mildest(experiment, index)
-        return experiment, Result(Verdict.DANGEROUS_UNDETECTED, self._target.name, missed=(experiment.probe,))
+        lasting = experiment.phase != "demand" or self._shows_hazard(self._long_before(experiment))
+        note = "missed even after the diagnostic interval" if lasting else "missed only soon after the fault"
+        verdict = Verdict.DANGEROUS_UNDETECTED
+        return experiment, Result(verdict, self._target.name, missed=(experiment.probe,), note=note)
 
     def _shows_hazard(self, experiment: Experiment) -> bool:
         routine = self._space.routines.get(experiment.service, experiment.phase)
@@ -56,7 +59,11 @@ class Shrinker:
         """With the demand, which makes the shortest run; or else as steady running begins."""
         routine = self._space.routines.get(experiment.service)
         yield replace(_struck_at(experiment, routine.early_us), phase="demand")
-        yield replace(_struck_at(experiment, routine.phases["running"][0]), phase="running")
+        yield self._long_before(experiment)
+
+    def _long_before(self, experiment: Experiment) -> Experiment:
+        running_us, _ = self._space.routines.get(experiment.service).phases["running"]
+        return replace(_struck_at(experiment, running_us), phase="running")
 
     def _plainer_service(self, experiment: Experiment) -> Iterator[Experiment]:
         """Less load, then upwards; but only services whose fault-free runs the campaign has checked."""

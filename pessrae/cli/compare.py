@@ -1,0 +1,130 @@
+"""`pessrae compare`: what changed between two campaigns."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn
+
+if TYPE_CHECKING:
+    from fault_injection.comparison import Change, Comparison
+
+_SHOWN = 12
+_FIGURES = {
+    "sil": ("SIL", "{:d}"),
+    "target_sil": ("target SIL", "{:d}"),
+    "pfh_fit": ("PFH (FIT)", "{:.4g}"),
+    "sff": ("SFF", "{:.2%}"),
+    "dc": ("DC", "{:.2%}"),
+    "measured_dc": ("measured DC", "{:.2%}"),
+    "credited_dc": ("credited DC", "{:.2%}"),
+    "median_s": ("median", "{:.3f} s"),
+    "p95_s": ("95th percentile", "{:.3f} s"),
+    "most_s": ("slowest", "{:.3f} s"),
+    "least_margin_s": ("least margin", "{:.3f} s"),
+}
+_EXAMPLE = """\b
+Examples:
+  pessrae compare results-main results
+  pessrae compare results-main results --time-tolerance 0 --json
+"""
+
+
+def _number(_context: click.Context, _parameter: click.Parameter, value: float) -> float:
+    if math.isnan(value):  # nothing exceeds it, so every check would pass
+        raise click.BadParameter("must be a number")
+    return value
+
+
+@click.command(epilog=_EXAMPLE)
+@click.argument("before", type=click.Path(path_type=Path))
+@click.argument("after", type=click.Path(path_type=Path))
+@click.option(
+    "--pfh-tolerance",
+    type=click.FloatRange(0),
+    default=5,
+    show_default=True,
+    callback=_number,
+    metavar="PERCENT",
+    help="How far a function's credited PFH may rise.",
+)
+@click.option(
+    "--time-tolerance",
+    type=click.FloatRange(0),
+    default=10,
+    show_default=True,
+    callback=_number,
+    metavar="MS",
+    help="How far a demand's least margin may shrink.",
+)
+@json_option
+def command(before: Path, after: Path, pfh_tolerance: float, time_tolerance: float, as_json: bool) -> int:
+    """Show which verdicts, coverage figures and times changed between two campaigns.
+
+    Exits with 1 on a regression: a new hazard, a worse verdict for the same experiment, an error, a lower
+    SIL, a higher PFH or a smaller margin.
+    """
+    from fault_injection.comparison import Comparison, Tolerance
+    from fault_injection.store import Store
+
+    with Store.open(before) as old, Store.open(after) as new:
+        comparison = Comparison(old, new, Tolerance(pfh_tolerance / 100, time_tolerance))
+    runs = comparison.runs
+    if runs.matched < min(runs.only_before, runs.only_after):
+        warn("most experiments are in only one campaign, so figures may differ by chance; use the same seed")
+    if as_json:
+        print_json(comparison.to_json())
+    else:
+        _print(comparison)
+    return EXIT_CHECK_FAILED if comparison.regressions else 0
+
+
+def _print(comparison: "Comparison") -> None:
+    runs = comparison.runs
+    click.echo(f"The campaigns differ in: {', '.join(comparison.differences) or 'nothing'}")
+    click.echo(
+        f"Experiments: {runs.matched} in both, {runs.only_before} only before, {runs.only_after} only after"
+    )
+    if runs.detected_sooner or runs.detected_later:
+        click.echo(
+            f"With the same verdict, {runs.detected_sooner} revealed sooner, {runs.detected_later} later"
+        )
+    transitions = [
+        [*(word.replace("_", " ") for word in words), str(count)]
+        for words, count in runs.transitions.most_common()
+    ]
+    _print_some(["Verdict before", "After", "Runs"], transitions, 2)
+    worse = [
+        [str(run.experiment), comparison.after.replay_command(run)]
+        for _, run, _ in runs.listed[True][:_SHOWN]
+    ]
+    _print_some(["Got worse", ""], worse, 2)
+    rows = sorted(comparison.rows, key=lambda change: -abs((change.after or 0) - (change.before or 0)))
+    for subject, changes in (("Function", comparison.functions), ("Row", rows), ("Time", comparison.times)):
+        worst_first = sorted(changes, key=lambda change: not change.regression)
+        _print_some([subject, "Figure", "Before", "After", ""], list(map(_cells, worst_first)), 2)
+    click.echo()
+    for cause in comparison.gone_hazards:
+        click.echo(f"Hazard no longer seen: {cause}")
+    for regression in comparison.regressions:
+        click.echo(f"REGRESSION: {regression}")
+    if not comparison.regressions:
+        click.echo("No regression.")
+
+
+def _print_some(headers: list[str], rows: list[list[str]], text_columns: int) -> None:
+    from pessrae.cli.terminal import print_table
+
+    if rows:
+        click.echo()
+        print_table(headers, rows[:_SHOWN], text_columns)
+    if len(rows) > _SHOWN:
+        click.echo(f"and {len(rows) - _SHOWN} more; --json lists them")
+
+
+def _cells(change: "Change") -> list[str]:
+    name, form = _FIGURES[change.figure]
+    values = ("none" if value is None else form.format(value) for value in (change.before, change.after))
+    return [change.subject, name, *values, "worse" if change.regression else ""]
