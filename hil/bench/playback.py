@@ -46,16 +46,21 @@ def play_escalator(design: Design, trial: Trial, contacts: Levels, end_us: int) 
         actions[action.at_us].append(action)
     stops = sorted({*range(0, end_us, FRAME_US), *(at_us for at_us in actions if at_us < end_us)})
 
+    def sample(at_us: int) -> Motion:
+        return Motion(at_us, mechanics.band_mps, mechanics.motor_mps, mechanics.band_m)
+
     edges, motion = escalator.first_edges(), []
     for start_us, stop_us in zip(stops, [*stops[1:], end_us], strict=True):
+        if start_us in actions:  # a step in speed has a sample on each side
+            motion.append(sample(start_us))
         for action in actions.get(start_us, ()):
             if action.name == "encoder-slip":
                 escalator.slip_encoder(action.value)
             elif action.name not in POWER_ACTIONS:
                 edges += escalator.act(action)
-        motion.append(Motion(start_us, mechanics.band_mps, mechanics.motor_mps, mechanics.band_m))
+        motion.append(sample(start_us))
         edges += escalator.advance(start_us, stop_us, *(_state(contacts[name], start_us) for name in RELAYS))
-    motion.append(Motion(end_us, mechanics.band_mps, mechanics.motor_mps, mechanics.band_m))
+    motion.append(sample(end_us))
 
     settings = defaultdict(list)
     for at_us, signal, level in edges:
