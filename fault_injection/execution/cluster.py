@@ -2,11 +2,11 @@
 
 import logging
 import pickle
+import threading
 import time
 import zlib
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import suppress
 from typing import Any
 
 import distributed
@@ -43,14 +43,17 @@ class Cluster:
     def answers(self, jobs: Iterable[Job]) -> Iterator[Answer]:
         backlog = Backlog(jobs, self._target)
         running: dict[Any, Task] = {}
+        news = threading.Event()
         while True:
             room = _JOBS_PER_WORKER * self._workers()
             while len(running) < room and (task := backlog.take()):
-                running[self._client.submit(_answer, self._packed, task.job, pure=False)] = task
+                future = self._client.submit(_answer, self._packed, task.job, pure=False)
+                future.add_done_callback(lambda _: news.set())
+                running[future] = task
             if not running:
                 return
-            with suppress(TimeoutError, CancelledError):  # each future is asked below
-                _dask.wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
+            news.wait(timeout=2)  # workers may also have come or gone
+            news.clear()
             for future in [future for future in running if future.done()]:
                 task = running.pop(future)
                 try:
