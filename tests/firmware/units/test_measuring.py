@@ -102,6 +102,16 @@ def test_band_bridges_at_most_16_bits_of_time_so_that_products_stay_small_intege
     assert moving.band.moved == 0xFFFF
 
 
+@either_way
+@pytest.mark.parametrize(("gap_us", "counts"), [(1960, 0), (2040, 1)])
+def test_band_bridges_lost_edges_to_the_nearest_count(sign, gap_us, counts):
+    moving = Moving()
+    moving.settle(5 * sign)
+    moving.band.lose_edges()
+    moving.cycle(0, lasting_us=gap_us)
+    assert moving.band.moved == sign * counts
+
+
 def test_band_never_divides_by_zero_when_the_timer_stops():
     moving = Moving()
     moving.cycle(0)
