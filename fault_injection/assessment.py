@@ -13,6 +13,7 @@ from fault_injection.experiment import Response, Run, Verdict
 from fault_injection.hazard_groups import read_hazard_groups
 from fault_injection.planning.space import row_key
 from fault_injection.probes import probes_of
+from fault_injection.routine import Routines
 from fault_injection.store import FILE_NAME, Store
 from fault_injection.timing import Distribution
 from fault_injection.worth import DiagnosticWorth, read_losses
@@ -74,7 +75,8 @@ class Assessment:
         self.verdicts: Counter[Verdict] = Counter()
         self.hazards = 0
         self.detection = Distribution()
-        """From a dangerous fault until the line is open."""
+        """From a dangerous fault until the line is open. Its limit is the end of the diagnostic interval."""
+        self._routines = Routines(self.design)
         self.responses: defaultdict[str, Distribution] = defaultdict(Distribution)
         """By probe, from the demand until the contacts are open, with and without faults."""
         self._function_of = {probe.name: probe.function for probe in probes_of(self.design, 1)}
@@ -95,11 +97,12 @@ class Assessment:
         self._losses = read_losses(store)
 
     def _count(self, run: Run) -> None:
-        result = run.result
+        _, experiment, result = run
         self.verdicts[result.verdict] += 1
         self.hazards += result.hazard
         if result.verdict is Verdict.DANGEROUS_DETECTED and result.detection_us is not None:
-            self.detection.add(result.detection_us)
+            interval_end_us = self._routines.get(experiment.service, experiment.phase).late_us
+            self.detection.add(result.detection_us, interval_end_us - experiment.faults[0].at_us)
         self._add_responses(result.responses)
 
     def _add_responses(self, responses: Sequence[Response]) -> None:

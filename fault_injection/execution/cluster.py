@@ -34,7 +34,8 @@ class Cluster:
         self._packed = zlib.compress(pickle.dumps(campaign))
         if not address.strip():  # Dask would take an address from its settings, or start a cluster
             raise InputError("needs an address, such as tcp://127.0.0.1:8786", place="--scheduler")
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are reported here, in one line
+        for name in ("distributed", "distributed.client"):  # failures are reported here, in one line
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = _dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:

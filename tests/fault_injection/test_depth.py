@@ -20,6 +20,7 @@ from fault_injection.targets.simulator import Simulator
 from pessrae.assessing import open_assessment
 from safety_analysis.fmeda.totals import total_rows
 from sim.faults import Fault
+from sim.timeline import run_up_us
 from tests.fault_injection.campaigns import campaign_of, run_without_baseline, runs_in
 from tests.fault_injection.small_design import RUNS, WORKSHEET, small_campaign, write_design  # noqa: F401
 
@@ -148,3 +149,9 @@ def test_a_diagnostics_worth_is_what_judging_every_run_without_it_gives(tmp_path
             verdicts[experiment.rows[0]][judge.judge(experiment).verdict] += 1
     rows = [RowEvidence(row, verdicts[row_key(row)]).credited for row in campaign.rows]
     assert worth["ab-comparison"].credited.pfh_fit == pytest.approx(total_rows(rows, 2).pfh_fit)
+
+
+def test_detection_has_its_margin_to_the_end_of_the_diagnostic_interval(small_campaign):
+    """The last thing to be revealed is a weld, by the start with which the interval ends."""
+    assessment = open_assessment(small_campaign)
+    assert 0 < assessment.detection.least_margin_us < run_up_us(assessment.design)
