@@ -1,4 +1,4 @@
-"""Sets up a virtual environment in .venv, and runs pessrae or its tests there. Needs only Python 3.11 or later.
+"""Sets up a virtual environment in .venv, and runs pessrae or its tests there. Needs only Python 3.11+.
 
 python3 run.py assess          any pessrae command
 python3 run.py test [ARGS]     the tests; ARGS go to pytest

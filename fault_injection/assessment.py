@@ -112,6 +112,7 @@ class Assessment:
     def _credit(self, run: Run, evidence: RowEvidence) -> None:
         result = run.result
         evidence.verdicts[result.verdict] += 1
+        evidence.enumerated[result.verdict] += run.experiment.enumerated
         evidence.hazards += result.hazard
         failed = (self._function_of.get(probe, MAIN_FUNCTION) for probe in result.bare_failed + result.missed)
         evidence.failed_functions.update(failed)

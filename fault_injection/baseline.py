@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fault_injection.experiment import Response
-from fault_injection.judge import answer_to
+from fault_injection.judge import answer_to, responses_of
 from fault_injection.probes import Probe
 from fault_injection.routine import Routine, Service
 from fault_injection.targets.target import CannotInject, Target
@@ -30,7 +30,6 @@ def check_baseline(design: Design, target: Target, service: Service, locked: boo
     routine = Routine(design, service, locked)
     way = f"going {'up' if service.direction > 0 else 'down'} with {service.load:.0%} load"
     lead_in = routine.bare_lead_in(())
-    assert lead_in.watch
     for who, trial in (("the design", routine.reveal(())), ("the bare channel", lead_in)):
         assert trial.watch
         seen = target.run(trial)
@@ -55,9 +54,8 @@ def _probe(routine: Routine, target: Target, probe: Probe, way: str) -> Iterator
         answer = answer_to(trial, seen)
         if answer.missed or answer.opened_us is None:
             raise UnsoundBaseline(f"with no fault, {way}, {who} misses the demand {probe.name}{_why(seen)}")
-        if answer.demand and not bare and probe.demand != "lock":
-            at_us = answer.demand.at_us
-            yield Response(probe.name, answer.opened_us - at_us, answer.demand.deadline_us - at_us)
+        if not bare:
+            yield from responses_of({probe.name: answer})
 
 
 def _why(seen: Observation, at_us: int | None = None) -> str:

@@ -13,6 +13,8 @@ from safety_analysis.fmeda.worksheet import Effect, Row
 class RowEvidence:
     claimed: Row
     verdicts: Counter[Verdict] = field(default_factory=Counter)
+    enumerated: Counter[Verdict] = field(default_factory=Counter)
+    """Those of `verdicts` that come from the exhaustive stage."""
     hazards: int = 0
     failed_functions: set[str] = field(default_factory=set)
     targets: set[str] = field(default_factory=set)
@@ -44,7 +46,13 @@ class RowEvidence:
 
     @property
     def credited_dc(self) -> float:
-        return credited_coverage(*self._sample) if self.effect is Effect.DANGEROUS else 0.0
+        """Enumerated bits swamp hangs and late cycles, so they can only lower a sample's credit."""
+        if self.effect is not Effect.DANGEROUS:
+            return 0.0
+        credit = credited_coverage(*self._sample)
+        if self.enumerated.total():
+            return min(credit, RowEvidence(self.claimed, self.verdicts - self.enumerated).credited_dc)
+        return credit
 
     @property
     def _sample(self) -> tuple[int, int]:
@@ -108,6 +116,7 @@ class RowEvidence:
             "credited_dc": credited.dc,
             "runs": self.verdicts.total(),
             **{verdict.value: self.verdicts[verdict] for verdict in Verdict},
+            "exhaustive": {verdict.value: count for verdict, count in (+self.enumerated).items()},
             "hazards": self.hazards,
             "injected": bool(self.judged_runs),
             "reasons_not_injected": sorted(self.reasons_not_injected),

@@ -35,6 +35,8 @@ class Experiment:
     """The numbers of the single runs that it was made from."""
     without: str = ""
     """A diagnostic that is switched off for this experiment."""
+    enumerated: bool = False
+    """One of every bit in every phase, and not drawn by the design's weights."""
 
     def __str__(self) -> str:
         way = "up" if self.service.direction > 0 else "down"
@@ -54,6 +56,7 @@ class Experiment:
             stored["series"],
             tuple(stored.get("origins", ())),
             stored.get("without", ""),
+            stored.get("enumerated", False),
         )
 
 
@@ -70,7 +73,7 @@ class Result:
     verdict: Verdict
     target: str
     bare_failed: tuple[str, ...] = ()
-    """Probes that the bare channel failed: all of them if the fault stayed hidden, else the first."""
+    """Probes that the bare channel failed: all if the fault stayed hidden, else at least the first."""
     missed: tuple[str, ...] = ()
     """Probes that the full design failed."""
     detection_us: int | None = None

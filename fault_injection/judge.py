@@ -9,9 +9,11 @@ from dataclasses import dataclass
 
 from fault_injection.experiment import Experiment, Response, Result, Verdict
 from fault_injection.outcome import answered_us, is_missed
+from fault_injection.planning.space import row_key
 from fault_injection.probes import Probe
 from fault_injection.routine import Routine, Routines
 from fault_injection.targets.target import CannotInject, Target, TargetError
+from safety_analysis.fmeda.worksheet import Row
 from sim.design import Design
 from sim.observation import Demand, Observation
 from sim.standard import HOLD_US
@@ -33,6 +35,8 @@ class Answer:
     """None if the contacts were open before it arose, or it never did."""
     opened_us: int | None
     missed: bool
+    scope: dict[str, list[tuple[int, int]]]
+    """What a bench's oscilloscope saw, by wire."""
 
 
 def answer_to(trial: Trial, observation: Observation) -> Answer:
@@ -40,17 +44,20 @@ def answer_to(trial: Trial, observation: Observation) -> Answer:
     assert trial.watch
     since_us, until_us = trial.watch.windows[0]
     opened_us = answered_us(observation, trial.watch.demand, since_us, until_us)
+    levels = observation.waveforms.levels if observation.waveforms else {}
+    scope = {wire: changes for wire, changes in levels.items() if wire.startswith("scope.")}
     for demand in observation.demands():
         relevant = demand.name == trial.watch.demand and demand.deadline_us >= since_us
         if relevant and (opened_us is None or demand.at_us <= opened_us):
             missed = is_missed(observation, demand, since_us)
             in_time = opened_us is not None and opened_us <= demand.deadline_us
-            return Answer(demand, opened_us if in_time else None, missed)
-    return Answer(None, opened_us, False)
+            return Answer(demand, opened_us if in_time else None, missed, scope)
+    return Answer(None, opened_us, False, scope)
 
 
 class Judge:
-    def __init__(self, design: Design, target: Target) -> None:
+    def __init__(self, design: Design, target: Target, rows: Iterable[Row] = ()) -> None:
+        self._listed = {row_key(row): row.safety_functions for row in rows if row.safety_functions}
         self._target = target
         self._channels = design.channels
         self._routines = Routines(design)
@@ -69,11 +76,7 @@ class Judge:
         revealed_us = unprovoked.opened_within("line", routine.closed)
         revealed = revealed_us is not None
 
-        bare_failed = []
-        for probe in self._bare_failures(routine, experiment):
-            bare_failed.append(probe)
-            if revealed:
-                break
+        bare_failed = self._bare_failures(routine, experiment, revealed)
         answers = dict(self._full_answers(routine, experiment, bare_failed, revealed))
         missed = tuple(name for name, answer in answers.items() if answer.missed)
 
@@ -87,28 +90,31 @@ class Judge:
             missed,
             None if revealed_us is None else revealed_us - max(fault.at_us for fault in experiment.faults),
             tuple(causes.get(channel, 0) for channel in range(self._channels)) if revealed else (),
-            tuple(_responses(answers)),
+            tuple(responses_of(answers)),
             next(crashes, ""),
+            {name: answer.scope for name, answer in answers.items() if answer.scope},
         )
 
-    def _bare_failures(self, routine: Routine, experiment: Experiment) -> Iterator[Probe]:
-        faults = experiment.faults
-        if (
-            routine.refused_start
-            and self._ask(routine.demand(routine.refused_start, faults, bare=True)).missed
-        ):
-            yield routine.refused_start
-        lead_in = routine.bare_lead_in(faults)
+    def _bare_failures(self, routine: Routine, experiment: Experiment, revealed: bool) -> list[Probe]:
+        """One failure settles a revealed fault, except for functions that its row does not list."""
+        listed = self._listed.get(experiment.rows[0]) if experiment.series == "single" else None
+        failed: list[Probe] = []
+        for probe in self._bare_probes(routine, experiment):
+            counted = listed is None or probe.function in (*listed, *(each.function for each in failed))
+            if revealed and failed and counted:
+                continue
+            if self._ask(routine.demand(probe, experiment.faults, bare=True)).missed:
+                failed.append(probe)
+        return failed
+
+    def _bare_probes(self, routine: Routine, experiment: Experiment) -> list[Probe]:
+        """A contact that the fault itself has opened has done all that a demand could ask of it."""
+        lead_in = routine.bare_lead_in(experiment.faults)
         assert lead_in.watch
         seen = self._target.run(lead_in)
-        # A contact that the fault itself has opened has done all that a demand could ask of it.
         opened = {name for name in lead_in.watch.contacts if seen.opened_within(name, lead_in.watch.windows)}
-        for probe in routine.probes.values():
-            if (
-                not opened.issuperset(probe.contacts)
-                and self._ask(routine.demand(probe, faults, bare=True)).missed
-            ):
-                yield probe
+        needed = [probe for probe in routine.probes.values() if not opened.issuperset(probe.contacts)]
+        return [routine.refused_start, *needed] if routine.refused_start else needed
 
     def _full_answers(
         self, routine: Routine, experiment: Experiment, bare_failed: list[Probe], revealed: bool
@@ -127,7 +133,8 @@ class Judge:
         return answer_to(trial, self._target.run(trial))
 
 
-def _responses(answers: dict[str, Answer]) -> Iterator[Response]:
+def responses_of(answers: dict[str, Answer]) -> Iterator[Response]:
+    """The times of the demands that were met. A lock is kept, not answered, so it has none."""
     for name, answer in answers.items():
         if answer.demand and answer.opened_us is not None and answer.demand.name != "lock":
             at_us = answer.demand.at_us

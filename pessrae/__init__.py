@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pessrae.assessing import assess, open_assessment
     from pessrae.diagnosing import diagnose
     from pessrae.maintenance import Replacement, field_rates, plan_replacement
+    from pessrae.report.files import write_report
     from pessrae.risk_study import load_risk_model, study_risk
     from pessrae.simulation import simulate
     from pessrae.tree_files import write_tree
@@ -79,6 +80,7 @@ __all__ = [
     "simulate",
     "study_risk",
     "total_rows",
+    "write_report",
     "write_tree",
     "write_worksheet",
 ]
@@ -122,6 +124,7 @@ _HOMES = {
     "simulate": "pessrae.simulation.simulate",
     "study_risk": "pessrae.risk_study.study_risk",
     "total_rows": "safety_analysis.fmeda.totals.total_rows",
+    "write_report": "pessrae.report.files.write_report",
     "write_tree": "pessrae.tree_files.write_tree",
     "write_worksheet": "safety_analysis.fmeda.writer.write_worksheet",
 }

@@ -48,5 +48,7 @@ class Hardware(Section):
     boot_ms: float = Field(default=400, ge=0, le=550)
     """From power-on to the first cycle. The default is what an emulated Pico takes."""
     flash_write_ms: float = Field(default=45, ge=0, le=5000)
+    flash_tears: bool = False
+    """A power cut leaves half of a write. Otherwise it leaves the old file, as the boards' littlefs does."""
     hold_up_ms: float = Field(default=1, ge=0)
     """The longest dip in its supply that an MCU rides through."""

@@ -12,7 +12,7 @@ _PIN_REGISTERS = (reg.CTRL, reg.PAD, reg.OUT, reg.OE, reg.IRQ)
 
 
 def is_inert(fault: Fault, written: Sequence[set[int]]) -> bool:
-    """With any mix of the values that the firmware has `written` to each register, the pin behaves the same."""
+    """With any mix of the values that have been `written` to its registers, the pin behaves the same."""
     if not fault.site.startswith("gpio."):
         return False
     signal, struck = Signal[fault.site.split(".")[1]], reg.INDEX[fault.site]

@@ -21,6 +21,7 @@ LONGEST_S = 24 * 3600
 
 _STEADY_US = SECOND  # at the first speed of a profile, before its time 0
 _LEAD_IN_SHARES = (0.2, 1.1)  # of nominal: speeds at which no controller may trip
+_ANSWER_US = SECOND // 10  # for a channel to see a command and move its relays, both ways
 _VIBRATION_M = 0.01  # a profile that stays within this is not a start
 
 
@@ -113,7 +114,12 @@ def profile_script(points: Sequence[tuple[float, float]], design: Design, seed: 
         actions.append(timeline.run(timeline.READY_US, direction))
         actions.append(Action(moving_us, "speed", lead_in, over_us=min(SECOND, origin_us - moving_us)))
     elif departure := _departure(points):
-        actions.append(timeline.run(origin_us + microseconds(departure[0]) - START_US, departure[1]))
+        command_us = microseconds(departure[0]) - START_US
+        if command_us < 0:  # its start test must be over by time 0
+            command_us = min(
+                command_us, -microseconds(design.diagnostic_limits.start_test_ms / 1000) - _ANSWER_US
+            )
+        actions.append(timeline.run(origin_us + command_us, departure[1]))
     actions.append(Action(origin_us, "speed", first))
     for (from_s, _), (to_s, speed) in pairwise(points):
         from_us, to_us = microseconds(from_s), microseconds(to_s)

@@ -70,7 +70,7 @@ class Worker:
             self.close()
             build = self._campaign.build_without(diagnostic)
             target = self._campaign.target.open(build)
-            self._rig = _Rig(diagnostic, target, Judge(build.design, target))
+            self._rig = _Rig(diagnostic, target, Judge(build.design, target, self._campaign.rows))
         return self._rig
 
     def _carried_out(self, experiment: Experiment) -> tuple[Experiment, Result]:

@@ -38,4 +38,6 @@ def _experiments(space: FaultSpace, key: str, model: FaultModel) -> Iterator[Exp
             fault = Fault(
                 model.kind, site, level, bit, channel, space.draw_time(routine, phase, model.kind, draw)
             )
-            yield Experiment((key,), (fault,), service, phase, draw.choice(list(routine.probes)))
+            yield Experiment(
+                (key,), (fault,), service, phase, draw.choice(list(routine.probes)), enumerated=True
+            )

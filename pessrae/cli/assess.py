@@ -65,8 +65,8 @@ def command(
 ) -> int:
     """Inject faults into every part, and measure the FMEDA.
 
-    Writes report.html, worksheet.csv, worksheet.xlsx, results.json and junit.xml. After an interruption the
-    same command resumes. Exits with 1 unless every safety function meets its SIL target.
+    Writes report.html, worksheet.csv, worksheet.xlsx, fault-tree.xml, results.json and junit.xml. After an
+    interruption the same command resumes. Exits with 1 unless every safety function meets its SIL target.
     """
     from fault_injection.baseline import UnsoundBaseline
     from fault_injection.campaign import Depth

@@ -17,6 +17,13 @@ from sim.vcd_file import logic_traces
 
 _CONTACTS = {"line_closed": ("line closed", GREEN), "aux_brake_closed": ("aux. brake off", PURPLE)}
 _PHASES = {"encoder_a": ("phase A", SKY), "encoder_b": ("phase B", SKY)}
+_SCOPE = {
+    "scope.demand": ("scope: demand", ORANGE),
+    "scope.line": ("scope: line", GREEN),
+    "scope.brake": ("scope: brake", PURPLE),
+}
+_LEAD_SHARE = 0.03  # of the run, before its start, so that a mark there shows
+_LEGEND_COLUMNS = 6
 _LANE_INCHES = 0.36
 _LANE_FILL = 0.65
 _MOST_EDGES = 1200  # more than this cannot be told apart, and are drawn as bands
@@ -59,13 +66,16 @@ def comparison_figure(runs: Sequence[tuple[Outcome, Design]], title: str = "") -
 
 
 def _lanes_of(outcome: Outcome, wanted: Lanes) -> Lanes:
-    """A bench records no phases."""
-    return wanted if outcome.observation.waveforms else _CONTACTS
+    waveforms = outcome.observation.waveforms
+    if not waveforms:
+        return _CONTACTS
+    return {**wanted, **{name: lane for name, lane in _SCOPE.items() if name in waveforms.levels}}
 
 
 def _draw(speed: Axes, wires: Axes, outcome: Outcome, design: Design, lanes: Lanes) -> None:
     origin_us = outcome.trial.script.origin_us
     start_us = min([origin_us, *(fault.at_us for fault in outcome.trial.faults)])
+    start_us -= round((outcome.observation.end_us - start_us) * _LEAD_SHARE)
     span_s = (start_us - origin_us) / SECOND, (outcome.observation.end_us - origin_us) / SECOND
     _draw_speed(speed, outcome, design, start_us)
     traces = logic_traces(outcome.observation)
@@ -142,7 +152,11 @@ def _finish(figure: Figure, speeds: list[Axes]) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
         figure.legend(
-            entries.values(), list(entries), loc="outside lower center", ncols=len(entries), fontsize=8
+            entries.values(),
+            list(entries),
+            loc="outside lower center",
+            ncols=min(len(entries), _LEGEND_COLUMNS),
+            fontsize=8,
         )
 
 

@@ -46,6 +46,7 @@ class Mcu(Part):
         self._work_us = round(hardware.cycle_ms * hardware.cycle_work_percent * 10)
         self._boot_us = round((hardware.boot_ms + draw.uniform(0, hardware.cycle_ms)) * MILLISECOND)
         self._flash_us = round(hardware.flash_write_ms * MILLISECOND)
+        self._flash_tears = hardware.flash_tears
         self._registers = reg.Registers()
         self._gpio = Gpio(self._registers)
         # The ticks wrap within the first seconds, so that every run tries the wrap.
@@ -61,6 +62,7 @@ class Mcu(Part):
         self.powered = False
         self.wake_local = self.wake_us = NEVER
         self.stalled_until_us = 0
+        self.outputs_due_us = 0
         self.missed_interrupts: tuple[int, ...] = ()
         self.watchdog_period = 0
         self.watchdog_local = NEVER
@@ -122,9 +124,10 @@ class Mcu(Part):
         self._core = None
         self.powered, self.reset_by_watchdog = powered, by_watchdog
         self.watchdog_local, self.stalled_until_us, self.missed_interrupts = NEVER, 0, ()
-        for _, name, content in self.unwritten[:1]:
-            self._store(name, content[: len(content) // 2])  # torn
-        self.unwritten = ()
+        if self.unwritten and self._flash_tears:
+            _, name, content = self.unwritten[0]
+            self._store(name, content[: len(content) // 2])
+        self.unwritten, self.outputs_due_us = (), 0
         self._registers.reset()
         self._clock.retune(now_us, self._registers.values[reg.TIMER_TICK])
         self.wake_local = self._clock.local(now_us) + self._boot_us if powered else NEVER
@@ -134,7 +137,8 @@ class Mcu(Part):
     def refresh(self, now_us: int) -> None:
         """Act on whatever has changed in the registers, the clock or the input circuits."""
         before = self._gpio.levels[:]
-        self._gpio.refresh_outputs()
+        if now_us >= self.outputs_due_us:  # or what this cycle wrote would reach the pins early
+            self._gpio.refresh_outputs()
         for signal in range(len(Signal)):
             self._gpio.refresh_input(signal)
         self._clock.retune(now_us, self._registers.values[reg.TIMER_TICK])
@@ -272,12 +276,16 @@ class Mcu(Part):
         if level is not None:
             self._registers.write(reg.OUT + signal, level)
         if signal in OUTPUTS:
-            self._agenda.add(self.now_us + self._work_us, Due.OUTPUTS, self._channel)
+            self._change_outputs()
 
     def write_pin(self, signal: int, level: int) -> None:
         if self._registers.values[_FIRST_OUT + signal] != level:
             self._registers.write(reg.OUT + signal, level)
-            self._agenda.add(self.now_us + self._work_us, Due.OUTPUTS, self._channel)
+            self._change_outputs()
+
+    def _change_outputs(self) -> None:
+        self.outputs_due_us = self.now_us + self._work_us
+        self._agenda.add(self.outputs_due_us, Due.OUTPUTS, self._channel)
 
     def write_register(self, index: int, value: int) -> None:
         """Only between cycles: it may raise an interrupt."""

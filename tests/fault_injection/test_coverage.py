@@ -32,6 +32,14 @@ def test_harmless_runs_and_errors_raise_neither_figure():
     assert plain.credited_dc == padded.credited_dc < 0.9
 
 
+def test_enumerated_runs_can_lower_the_credit_but_never_raise_it():
+    sampled = evidence(dangerous_detected=29).credited_dc
+    for missed, credit in ((0, sampled), (1000, pytest.approx(0.49, abs=0.01))):
+        row = evidence(dangerous_detected=1029, dangerous_undetected=missed)
+        row.enumerated.update({Verdict.DANGEROUS_DETECTED: 1000, Verdict.DANGEROUS_UNDETECTED: missed})
+        assert row.credited_dc == credit
+
+
 def test_one_dangerous_run_overrules_the_analyst():
     row = evidence("safe", dc=0, safe=99, dangerous_undetected=1)
     assert (row.credited.effect, row.credited.undetected_fit) == (Effect.DANGEROUS, 100)

@@ -1,5 +1,7 @@
 """The two questions of an experiment, asked of the real firmware."""
 
+from contextlib import closing
+
 import pytest
 
 from fault_injection.baseline import UnsoundBaseline, check_baseline
@@ -8,6 +10,7 @@ from fault_injection.judge import Judge
 from fault_injection.routine import Routine, Service
 from fault_injection.targets.simulator import Simulator
 from fault_injection.targets.target import CannotInject, TargetError
+from safety_analysis.fmeda.worksheet import Row
 from sim.build import Build
 from sim.causes import cause_names
 from sim.design import load_design
@@ -64,6 +67,16 @@ def test_a_weld_in_a_single_channel_is_a_hazard(judged):
     result = judged("initial", WELD)
     assert result.verdict is Verdict.DANGEROUS_UNDETECTED
     assert "overspeed-step" in result.missed
+
+
+def test_a_row_is_probed_for_the_functions_that_the_analyst_left_out():
+    row = Row(ref="K1", mode="short", fit=1, effect="dangerous", safety_functions=("overspeed",))
+    experiment = Experiment(("K1:short",), (WELD._replace(at_us=3_000_000),), SERVICE, "running", "reversal")
+    with closing(Simulator(Build(TWO_FUNCTIONS))) as target:
+        assert Judge(TWO_FUNCTIONS, target, [row]).judge(experiment).bare_failed == (
+            "overspeed-step",
+            "reversal",
+        )
 
 
 def test_a_fault_that_only_stops_the_escalator_is_safe(judged):

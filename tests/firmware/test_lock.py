@@ -41,12 +41,21 @@ def test_r9_a_reset_at_standstill_clears_the_lock_for_good(rig):
 
 
 @pytest.mark.parametrize("after_ms", [0, 10, 20, 30, 60])
-def test_r9_a_power_loss_just_after_the_trip_still_leaves_it_locked(after_ms):
-    rig = Rig(design="initial")
+def test_r9_a_power_loss_that_tears_the_record_still_leaves_it_locked(after_ms):
+    rig = Rig(design="initial", hardware={"flash_tears": True})
     cut_s = rig.run(*tripped(rig)).line_opened_s + after_ms / 1000
     outcome = rig.run(*tripped(rig), *power_cut(cut_s), rig.start(STANDING_S), duration_s=3)
     assert not line_closed_after(outcome, 0.2)
     assert causes_at_end(outcome) == {"no-record" if after_ms <= 20 else "overspeed"}
+
+
+@pytest.mark.parametrize(("after_ms", "remembered"), [(0, False), (45, True)])
+def test_r9_the_lock_needs_the_supply_to_outlast_its_write(after_ms, remembered):
+    rig = Rig()
+    cut_s = rig.run(*tripped(rig)).line_opened_s + after_ms / 1000
+    outcome = rig.run(*tripped(rig), *power_cut(cut_s), rig.start(STANDING_S), duration_s=3)
+    assert line_closed_after(outcome, 0.2) != remembered
+    assert outcome.hazard != remembered
 
 
 @every_speed_and_way

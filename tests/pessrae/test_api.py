@@ -16,9 +16,11 @@ from tests.pessrae.doc_pages import ROOT, code_blocks
 # fmt: off
 SIGNATURES = {
     "assess": lambda design="improved", *, out=None, firmware=None, without=(), depth=None, seed=0,
-        target="sim", plain=False, jobs=None, overwrite=False, table=None, progress=None, warn=None: ...,
+        target="sim", plain=False, jobs=None, scheduler=None, overwrite=False, table=None, progress=None,
+        warn=None: ...,
     "open_assessment": lambda folder: ...,
-    "Depth": lambda runs=None, exhaustive=False: ...,
+    "write_report": lambda assessment, folder=None: ...,
+    "Depth": lambda runs=None, exhaustive=False, pairs=False, worth=False: ...,
     "simulate": lambda scenario=None, *, profile=None, recording=None, design="improved", faults=(),
         target="sim", firmware=None, without=(), seed=0: ...,
     "load_design": lambda name_or_file="improved": ...,

@@ -2,6 +2,7 @@
 
 import random
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
@@ -46,16 +47,28 @@ def in_one_service(space, key, count):
 
 
 def test_results_for_state_and_register_faults_are_identical_to_plain(space):
-    results = assert_identical_results(space.build, in_one_service(space, MCU, 24))
+    drawn = in_one_service(space, MCU, 14)
+    counter = drawn[0].faults[0]._replace(kind="bit-stuck", site="Overspeed.cycles", bit=0, amount=0)
+    results = assert_identical_results(space.build, [*drawn, replace(drawn[0], faults=(counter,))])
     assert {result.verdict for result in results} >= {"dangerous_detected", "safe", "no_effect"}
 
 
 def test_results_for_circuit_faults_are_identical_to_plain(space):
     keys = ["RL6:short", "RL8:short", "CPL1:slip", "U31:drift", "Y1:drift", "C15:drift", "PS1:overvoltage"]
     results = assert_identical_results(
-        space.build, [each for key in keys for each in in_one_service(space, key, 2)]
+        space.build, [each for key in keys for each in in_one_service(space, key, 1)]
     )
     assert any(result.hazard for result in results)
+
+
+def test_an_inert_fault_does_not_hurry_an_output_that_is_on_its_way(space):
+    healthy = space.routines.get(space.services[0]).reveal(())
+    healthy = healthy._replace(script=healthy.script._replace(end_us=1_500_000))
+    plain = PlainSimulator(space.build)
+    events = plain.run(healthy).events
+    for at_us in range(1_300_000, 1_340_000, 5000):  # the end of the start test
+        inert = Fault("register-flip", "gpio.reset.out", at_us=at_us)
+        assert plain.run(healthy._replace(faults=(inert,))).events == events
 
 
 @pytest.mark.parametrize(

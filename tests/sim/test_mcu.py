@@ -85,11 +85,14 @@ def test_a_fed_watchdog_does_nothing():
         assert [closed for _, closed in contact_times(world)] == [1]
 
 
-@pytest.mark.parametrize(("cut_ms", "kept"), [(150, None), (250, b"0123"), (500, b"01234567")])
-def test_a_power_cut_tears_only_a_flash_write_that_is_under_way(cut_ms, kept):
+@pytest.mark.parametrize(
+    ("cut_ms", "tears", "kept"),
+    [(150, True, None), (250, True, b"0123"), (250, False, None), (500, True, b"01234567")],
+)
+def test_a_power_cut_spoils_only_a_flash_write_that_is_under_way(cut_ms, tears, kept):
     main = "time.sleep_ms(100)\nwith open('x', 'wb') as file:\n    file.write(b'01234567')\ntime.sleep(5)"
     cut = Action(cut_ms * MILLISECOND, "power-off")
-    with running(main, actions=[cut], hardware={"flash_write_ms": 100}) as world:
+    with running(main, actions=[cut], hardware={"flash_write_ms": 100, "flash_tears": tears}) as world:
         assert world.channels[0].mcu.read_file("x") == kept
 
 
