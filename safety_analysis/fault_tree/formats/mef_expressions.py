@@ -10,7 +10,7 @@ from safety_analysis.fault_tree.formats.mef_scope import Definition, Names, Scop
 from safety_analysis.fault_tree.formats.xml_document import Element
 
 _ONE_OR_MORE = range(1, 1 << 30)
-_NOT_HOURS = ("years", "years-1", "fit")
+_TIME_BASES = {"hours": "hour", "hours-1": "hour", "fit": "hour", "years": "year", "years-1": "year"}
 
 
 def _lognormal_mean(first: float, second: float, level: float | None = None) -> float:
@@ -51,6 +51,17 @@ _OPERATIONS: dict[str, tuple[Container[int], Callable[..., float]]] = {
     "pow": ((2,), math.pow),
     "pi": ((0,), lambda: math.pi),
     **{name: ((1,), getattr(math, name)) for name in ("exp", "log", "log10", "sqrt")},
+}
+# Outside these a mean can still be worked out, and may even look like a probability.
+_DOMAINS: dict[str, Callable[..., bool]] = {
+    "uniform-deviate": operator.le,
+    "normal-deviate": lambda _, sigma: sigma >= 0,
+    "lognormal-deviate": lambda _, spread, *level: 0 < level[0] < 1 <= spread if level else spread >= 0,
+    "gamma-deviate": lambda *parameters: min(parameters) > 0,
+    "beta-deviate": lambda *parameters: min(parameters) > 0,
+    "histogram": lambda start, *bins: (
+        min(bins[1::2]) >= 0 and all(map(operator.lt, (start, *bins[::2]), bins[::2]))
+    ),
 }
 
 
@@ -108,23 +119,38 @@ class Evaluator:
         if len(operands) not in counts:
             raise element.origin.error(f"<{element.tag}> cannot take {len(operands)} arguments")
         arguments = [self._evaluate(operand, scope) for operand in operands]
+        if element.tag in _DOMAINS and not _DOMAINS[element.tag](*arguments):
+            raise element.origin.error(f"<{element.tag}> has no distribution for {_listed(arguments)}")
         if element.tag in _LAWS:
             self._check_law(element, scope, arguments)
         try:
             return float(function(*arguments))
         except (ArithmeticError, ValueError) as error:
-            given = ", ".join(f"{argument:g}" for argument in arguments)
-            raise element.origin.error(f"<{element.tag}> has no value for {given} ({error})") from None
+            cause = f"<{element.tag}> has no value for {_listed(arguments)} ({error})"
+            raise element.origin.error(cause) from None
 
     def _check_law(self, law: Element, scope: Scope, arguments: list[float]) -> None:
         if min(arguments) < 0:
             raise law.origin.error(f"<{law.tag}> has the negative argument {min(arguments):g}")
-        if not any(operand.tag == "system-mission-time" for operand in law.children):
-            return
-        # The format gives units no effect, so a rate per year would silently be taken per hour.
-        for operand in law.children:
-            if operand.tag == "parameter":
-                parameter = self._parameters.find(operand, scope)
-                if (unit := parameter.element.attributes.get("unit")) in _NOT_HOURS:
-                    cause = f"{parameter.name!r} is in {unit}, but the mission time is in hours; convert it"
-                    raise operand.origin.error(cause)
+        # The format gives units no effect, so ten years would silently be taken as ten hours.
+        stated = [(operand, self._unit(operand, scope)) for operand in law.children]
+        timed = [(operand, unit) for operand, unit in stated if unit in _TIME_BASES]
+        for operand, unit in timed:
+            if unit == "fit" or _TIME_BASES[unit] != _TIME_BASES[timed[0][1]]:
+                name = operand.attributes.get("name", "the mission time")
+                needed = "a rate per hour" if unit == "fit" else f"the same unit of time as {timed[0][1]}"
+                raise operand.origin.error(f"{name} is in {unit}, but <{law.tag}> needs {needed}; convert it")
+
+    def _unit(self, element: Element, scope: Scope) -> str | None:
+        """The unit that an argument states, or that of the parameter which it stands for."""
+        if element.tag == "system-mission-time":
+            return "hours"
+        if element.tag != "parameter":
+            return None
+        parameter = self._parameters.find(element, scope)
+        stated = element.attributes.get("unit") or parameter.element.attributes.get("unit")
+        return stated or self._unit(parameter.element.children[-1], parameter.scope)
+
+
+def _listed(arguments: list[float]) -> str:
+    return ", ".join(f"{argument:g}" for argument in arguments)

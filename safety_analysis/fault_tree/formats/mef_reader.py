@@ -177,6 +177,8 @@ def _body(element: Element) -> _Body:
 
 def _connective(formula: Element) -> tuple[Logic, list[Element]]:
     if formula.tag in _CONNECTIVES:
+        if "max" in formula.attributes:
+            raise formula.unsupported("with a 'max' attribute")
         return _CONNECTIVES[formula.tag], formula.children
     if formula.tag in _REFERENCES or formula.tag == "constant":
         return Logic.OR, [formula]

@@ -195,6 +195,13 @@ PARAMETER = '<define-parameter name="p" {}>{}</define-parameter>'
 USE_P = '<parameter name="p"/>'
 
 
+def test_a_rate_per_year_goes_with_a_time_in_years(save):
+    years = '<define-parameter name="t" unit="years"><float value="2"/></define-parameter>'
+    law = event("a", call("exponential", USE_P, '<parameter name="t"/>'))
+    tree = read_tree(save(model(TOP, law, years, PARAMETER.format('unit="years-1"', '<float value="0.1"/>'))))
+    assert tree.events["a"].probability == approx(1 - math.exp(-0.2))
+
+
 @pytest.mark.parametrize(
     ("third_line", "cause"),
     [
@@ -218,6 +225,25 @@ USE_P = '<parameter name="p"/>'
         (event("a", USE_P), "parameter 'p' is not defined"),
         (event("a", USE_P) + PARAMETER.format("", USE_P), "cycle: p > p"),
         (event("a", call("exponential", USE_P, TIME)) + PARAMETER.format('unit="fit"', "<pi/>"), "is in fit"),
+        (event("a", call("exponential", USE_P, 10)) + PARAMETER.format('unit="fit"', "<pi/>"), "is in fit"),
+        (
+            event("a", call("exponential", USE_P, TIME)) + PARAMETER.format('unit="years-1"', "<pi/>"),
+            "the mission time is in hours, but <exponential> needs the same unit of time as years-1",
+        ),
+        (
+            event("a", call("exponential", USE_P, '<parameter name="life"/>'))
+            + PARAMETER.format('unit="hours-1"', "<pi/>")
+            + '<define-parameter name="life"><parameter name="ten"/></define-parameter>'
+            + '<define-parameter name="ten" unit="years"><float value="10"/></define-parameter>',
+            "life is in years",
+        ),
+        (event("a", call("uniform-deviate", 0.5, -0.5)), "no distribution for 0.5, -0.5"),
+        (event("a", call("normal-deviate", 0.1, -1)), "no distribution"),
+        (event("a", call("lognormal-deviate", 1e-3, 0.95, 3)), "no distribution"),
+        (event("a", call("gamma-deviate", -1, -0.1)), "no distribution"),
+        (event("a", call("beta-deviate", -1, -9)), "no distribution"),
+        (event("a", call("histogram", 0, call("bin", 0.4, 1), call("bin", 0.1, 1))), "no distribution"),
+        (gate("a", f'<atleast min="1" max="1">{ref("top")}</atleast>'), "with a 'max' attribute"),
         (event("a", "<neg>" * 5000 + "<pi/>" + "</neg>" * 5000), "nested too deeply"),
         (GROUP.format("MGL", ""), "model 'MGL' is not supported"),
         (
