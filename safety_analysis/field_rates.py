@@ -70,11 +70,12 @@ class FieldRate:
 
 def rate_bounds(failures: int, exposure: float, confidence: float = CONFIDENCE) -> tuple[float, float]:
     """Two-sided bounds for an observation that ended at a set time, not at a failure."""
-    from scipy.special import gammaincinv  # half the chi-square quantile at twice the degrees of freedom
+    # These give half the chi-square quantile at twice the degrees of freedom.
+    from scipy.special import gammainccinv, gammaincinv
 
     tail = (1 - confidence) / 2
     low = gammaincinv(failures, tail) if failures else 0.0
-    return float(low / exposure), float(gammaincinv(failures + 1, 1 - tail) / exposure)
+    return float(low / exposure), float(gammainccinv(failures + 1, tail) / exposure)
 
 
 def pool_rates(records: Iterable[Record], confidence: float = CONFIDENCE) -> list[FieldRate]:

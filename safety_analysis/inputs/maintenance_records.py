@@ -1,6 +1,7 @@
 """Reading maintenance records: how many units ran for how long, and how often they failed."""
 
 import math
+import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,11 +11,13 @@ from pathlib import Path
 from safety_analysis.inputs.table.grid import Line, quoted
 from safety_analysis.inputs.table.options import TableOptions
 from safety_analysis.inputs.table.reader import read_table
-from safety_analysis.inputs.table.schema import COUNT, Column, Quantity, Schema, Unit
+from safety_analysis.inputs.table.schema import COUNT, Column, Quantity, Schema, Unit, words
 from safety_analysis.inputs.table.table import Table
 
 _LARGEST = 1e12
 _SHORTEST_YEARS = 1e-9
+_LONGEST_LIKELY_YEARS = 100
+_OF_ALL_UNITS = re.compile(r"\b(total|cumulative|accumulated|all|sum|fleet)\b|누적|합계|총")
 
 _TIME = Quantity(
     "time",
@@ -54,6 +57,7 @@ _SCHEMA = Schema(
             "exposure",
             "unit hours, unit days, unit years, device hours, device years, "
             "component hours, component years, cumulative, cumulative operating, total operating, "
+            "total hours, total days, total years, "
             "누적, 누적 가동, 누적 운전, 총 가동, 총 운전",
             quantity=_TIME,
         ),
@@ -122,6 +126,7 @@ def _unit_years(table: Table, name: str, failures: Sequence[int]) -> list[float]
     years = _values(table, name, unit or _EACH, repeats=name == "duration")
     if name == "duration" and table.has("units"):
         units_per_row = _values(table, "units", _EACH, repeats=True)
+        _check_time_is_of_each(table, years, units_per_row)
         years = [each * units for each, units in zip(years, units_per_row, strict=True)]
     elif name == "duration" and "units" not in table.options.columns:
         table.warn("units", "has no column of units, so each row is one; name it with --column units=HEADER")
@@ -129,6 +134,19 @@ def _unit_years(table: Table, name: str, failures: Sequence[int]) -> list[float]
         if exposure < _SHORTEST_YEARS and (count or exposure):
             raise table.error(line, name, "leaves no time in service for its failures")
     return years
+
+
+def _check_time_is_of_each(table: Table, years: Sequence[float], units: Sequence[float]) -> None:
+    """The time of all units, multiplied by their number once more, would make the rate far too low."""
+    letter = table.letter("duration")
+    says_all = _OF_ALL_UNITS.search(" ".join(words(table.matches["duration"].heading.title)))
+    advice = f"if it is the time of all units together, give --column exposure={letter}"
+    for line, each, count in zip(table.lines, years, units, strict=True):
+        if says_all and count > 1 and "duration" not in table.options.columns:
+            cause = f"may be multiplied already; {advice}, or else --column duration={letter}"
+            raise table.error(line, "duration", cause)
+        if each > _LONGEST_LIKELY_YEARS:
+            table.warn("times", f"is read as {each:,.0f} years for each unit; {advice}", line, "duration")
 
 
 def _values(table: Table, name: str, bare: Unit, repeats: bool = False) -> list[float]:

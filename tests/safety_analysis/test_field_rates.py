@@ -60,6 +60,7 @@ def test_records_that_cannot_share_one_rate_are_flagged():
         "Part,Qty,Operating hours,No. of failures\nrelay,10,8760,3\nrelay,20,17520,1\nfuse,5,8760,0\n",
         "part,설치 대수,운전일수,고장 건수\nrelay,10대,365일,3건\nrelay,20,730,1\nfuse,5,365,0\n",
         "part,unit-years,failures\nrelay,10,3\nrelay,40,1\nfuse,5,0\n",
+        "part,units,Total hours,failures\nrelay,10,87600,3\nrelay,20,350400,1\nfuse,5,43800,0\n",
         "part,units,period,failures\nrelay,10,1 year,3\nrelay,20,24 months,1\nfuse,5,365 d,0\n",
         CLEAN.replace("fuse", "relay total,30,,4\nfuse") + "Total,35,1460,4\n",
         CLEAN + "spare,0,365,0\n",
@@ -83,6 +84,23 @@ def test_inferences_are_pointed_out(read, content, warning):
     records = read(content)
     assert pooled(records) == [("relay", 4, 50), ("fuse", 0, 5)]
     assert warning in records.warnings[0]
+
+
+@pytest.mark.parametrize("header", ["Years (total)", "Years (all units)", "Years (cumulative)", "연수(누적)"])
+def test_a_time_that_may_be_of_all_units_is_not_multiplied_in_silence(read, header):
+    content = f"part,units,{header},failures\nrelay,10,50,4\n"
+    with pytest.raises(InputError, match=r"cell C2.*--column exposure=C, or else --column duration=C"):
+        read(content)
+    assert pooled(read(content, columns={"exposure": "C"})) == [("relay", 4, 50)]
+    assert pooled(read(content, columns={"duration": "C"})) == [("relay", 4, 500)]
+
+
+def test_a_time_longer_than_any_unit_serves_is_pointed_out(read):
+    assert "2,019 years for each unit" in read("part,units,years,failures\nrelay,10,2019,1\n").warnings[0]
+
+
+def test_a_confidence_next_to_certainty_still_gives_a_finite_bound():
+    assert rate_bounds(0, 1, 1 - 2**-53)[1] == pytest.approx(54 * math.log(2))
 
 
 def test_the_word_total_in_a_name_or_remark_drops_no_record(read):
