@@ -1,14 +1,14 @@
 """A worksheet's analysis, for the terminal."""
 
-import math
 from collections.abc import Sequence
 
 import click
 
 from pessrae.cli.terminal import print_table
+from pessrae.report.wording import NOTHING, percent
 from safety_analysis.fmeda.analysis import Analysis
 from safety_analysis.fmeda.improvement import Gap, Route
-from safety_analysis.fmeda.sil import SFF_BAND_FLOORS, sil_name
+from safety_analysis.fmeda.sil import sil_name
 from safety_analysis.fmeda.totals import Subsystem, Totals
 
 _OBSTACLES = {"sff": "SFF", "shared_sff": "shared SFF", "pfh": "PFH"}
@@ -56,11 +56,11 @@ def _figures(subsystem: Subsystem) -> dict[str, str]:
         "No effect (FIT)": f"{rates.lambda_no_effect_fit:.4f}",
         "Total (FIT)": f"{rates.lambda_total_fit:.4f}",
         "  of it assumed ": f"{subsystem.assumed.lambda_total_fit:.4f}",
-        "DC": _percent(rates.dc),
-        "SFF": _percent(rates.sff),
-        "SFF with no effect as safe": _percent(rates.sff_with_no_effect),
+        "DC": percent(rates.dc),
+        "SFF": percent(rates.sff),
+        "SFF with no effect as safe": percent(rates.sff_with_no_effect),
         "Type, fault tolerance": f"{subsystem.element_type}, {subsystem.fault_tolerance}",
-        "Architecture allows": "-" if limit is None else sil_name(limit),
+        "Architecture allows": NOTHING if limit is None else sil_name(limit),
     }
 
 
@@ -71,8 +71,8 @@ def _print_functions(analysis: Analysis) -> None:
         (
             [
                 name,
-                _percent(totals.channel.rates.sff),
-                _percent(totals.shared.rates.sff),
+                percent(totals.channel.rates.sff),
+                percent(totals.shared.rates.sff),
                 f"{totals.pfh_fit:,.2f}",
                 sil_name(totals.sil),
             ]
@@ -89,9 +89,9 @@ def _print_gaps(gaps: Sequence[Gap]) -> None:
             [
                 gap.row.ref + " (shared)" * gap.row.shared + " (assumed)" * gap.row.assumed,
                 gap.row.mode,
-                _percent(gap.row.dc),
+                percent(gap.row.dc),
                 f"{gap.row.undetected_fit:.4f}",
-                _percent(gap.share),
+                percent(gap.share),
             ]
             for gap in gaps
         ),
@@ -110,7 +110,7 @@ def _route_cells(route: Route) -> list[str]:
     return [
         f"{route.fault_tolerance} ({route.totals.architecture})",
         "none will do" if needed is None else f"{needed * 100:g} %" if needed else "any",
-        "-" if allowed is None else f"{allowed:,.2f} FIT",
+        NOTHING if allowed is None else f"{allowed:,.2f} FIT",
         _advice(route),
     ]
 
@@ -124,11 +124,3 @@ def _advice(route: Route) -> str:
     named = ", ".join(f"{row.ref} {row.mode}" for row in route.rows_to_cover[:_ROWS_NAMED])
     others = len(route.rows_to_cover) - _ROWS_NAMED
     return f"{short}; met by 99 % on {named}" + (f" and {others} more" if others > 0 else "")
-
-
-def _percent(ratio: float | None) -> str:
-    if ratio is None:
-        return "-"
-    # 89.996 % must not be shown as the 90 % that it misses.
-    just_short = any(round(ratio, 12) < floor == round(ratio, 4) for floor in SFF_BAND_FLOORS)
-    return f"{math.floor(ratio * 1e4) / 100 if just_short else ratio * 100:.2f} %"

@@ -1,5 +1,6 @@
 """Reading a worksheet."""
 
+import re
 from pathlib import Path
 
 from safety_analysis.fmeda.reading.columns import SCHEMA, check_format
@@ -8,9 +9,13 @@ from safety_analysis.fmeda.reading.effects import read_effects
 from safety_analysis.fmeda.reading.parts import Parts
 from safety_analysis.fmeda.reading.rates import read_mode_rates
 from safety_analysis.fmeda.reading.ratios import read_coverage, read_shares
+from safety_analysis.fmeda.reading.safety_functions import read_safety_functions
+from safety_analysis.fmeda.reading.unused_columns import warn_if_overlooked
 from safety_analysis.fmeda.worksheet import Row, Worksheet
 from safety_analysis.inputs.table.options import TableOptions
 from safety_analysis.inputs.table.reader import read_table
+
+_LIKE_SHARED = re.compile(r"\b(shared|common(?! (cause|mode)))\b|공용|공유|공통(?! ?원인)")
 
 
 def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Worksheet:
@@ -27,7 +32,8 @@ def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Wor
     shares, share_unit = read_shares(parts) if table.has("share") else (None, None)
     rates = read_mode_rates(parts, shares)
     coverages = read_coverage(parts, effects, share_unit)
-    functions, needed_by = parts.texts("function"), parts.texts("safety_functions")
+    functions, needed_by = parts.texts("function"), read_safety_functions(parts)
+    warn_if_overlooked(table, "shared", _LIKE_SHARED)
     shared, assumed = parts.flags("shared"), parts.flags("assumed")
     rows = tuple(
         Row(
@@ -41,7 +47,7 @@ def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Wor
             dc=coverages[index],
             shared=shared[index],
             assumed=assumed[index],
-            safety_functions=_names(needed_by[index]),
+            safety_functions=needed_by[index],
             part_fit=rates.part_fits.get(entry),
             quantity=rates.quantities[entry],
         )
@@ -49,8 +55,3 @@ def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Wor
     )
     cross_check(parts, rows, rates.unit)
     return Worksheet(table.path, rows, table.warnings, table.reading(rates.finding))
-
-
-def _names(text: str) -> tuple[str, ...]:
-    names = tuple(dict.fromkeys(name.strip() for name in text.split(";") if name.strip(" -")))
-    return () if "all" in map(str.casefold, names) else names

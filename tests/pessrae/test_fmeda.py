@@ -100,3 +100,9 @@ def test_the_input_is_never_overwritten(cli, tmp_path):
 )
 def test_a_bad_option_gets_one_line(cli, option, value, message):
     assert message in cli("fmeda", MIXED, option, value).refusal
+
+
+def test_an_sff_short_of_100_percent_is_not_shown_as_that(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("ref,mode,FIT,effect,DC %\nK1,a,1,dangerous,99\nK2,b,999,safe,0\n")
+    lines = cli("fmeda", tmp_path / "a.csv").stdout.splitlines()
+    assert ["SFF", "99.99", "%"] in [line.split() for line in lines]

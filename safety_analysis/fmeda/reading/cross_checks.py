@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from safety_analysis.fmeda.reading.columns import SCHEMA
+from safety_analysis.fmeda.reading.keywords import CROSS, EFFECT_WORDS, NO_COVERAGE, UNDETECTED, keyword
 from safety_analysis.fmeda.reading.parts import Parts
 from safety_analysis.fmeda.totals import Rates
-from safety_analysis.fmeda.worksheet import Row
+from safety_analysis.fmeda.worksheet import Effect, Row
 from safety_analysis.inputs.table.body import figure_key
 from safety_analysis.inputs.table.grid import Line, Number, quoted, text_of
+from safety_analysis.inputs.table.headings import best_matches
 from safety_analysis.inputs.table.numbers import read_number
 from safety_analysis.inputs.table.schema import Unit, key
 from safety_analysis.inputs.table.table import Table, agrees
@@ -36,6 +39,8 @@ def cross_check(parts: Parts, rows: Sequence[Row], rate_unit: Unit) -> None:
     for summary in table.body.summaries:
         _check_figures(table, summary.line, Rates.of([row for row in rows if not row.shared]), rate_unit)
     _check_repeats(parts, rows)
+    _check_other_classes(parts, rows)
+    _check_diagnostics(parts, rows)
 
 
 def _check_column(parts: Parts, name: str, expected: Sequence[Sequence[float]], unit: Unit) -> None:
@@ -91,3 +96,27 @@ def _check_repeats(parts: Parts, rows: Sequence[Row]) -> None:
         if first != entry.line.row:
             cause = f"{row.ref} has the mode {quoted(row.mode)} in row {first} as well; both are counted"
             parts.table.warn("repeated rows", cause, entry.line, "mode")
+
+
+def _check_other_classes(parts: Parts, rows: Sequence[Row]) -> None:
+    """A second column of classes, such as DD and DU, that is less kind to a row than the one in use."""
+    table = parts.table
+    for heading in table.unused:
+        if not any(match.column.name == "effect" for match in best_matches(heading, SCHEMA)):
+            continue
+        for entry, row in zip(parts.entries, rows, strict=True):
+            text = text_of(entry.line[heading.index])
+            stated = f"column {quoted(heading.title)} says {quoted(text)}, but the row counts as"
+            if row.effect is Effect.SAFE and EFFECT_WORDS.get(keyword(text), row.effect) is not row.effect:
+                table.warn("classes", f"{stated} safe", entry.line, "effect")
+            elif row.effect is Effect.NO_EFFECT and EFFECT_WORDS.get(keyword(text)) is Effect.DANGEROUS:
+                table.warn("classes", f"{stated} having no effect", entry.line, "effect")
+            elif row.detected_fit and keyword(text) in UNDETECTED:
+                table.warn("classes", f"{stated} {row.dc * 100:g} % detected", entry.line, "dc")
+
+
+def _check_diagnostics(parts: Parts, rows: Sequence[Row]) -> None:
+    for entry, row in zip(parts.entries, rows, strict=True):
+        if row.detected_fit and keyword(row.diagnostic) in NO_COVERAGE - {CROSS}:
+            cause = f"is used as written, although the diagnostic is {quoted(row.diagnostic)}"
+            parts.table.warn("coverage", cause, entry.line, "dc")

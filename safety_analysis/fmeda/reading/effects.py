@@ -9,7 +9,11 @@ from safety_analysis.inputs.table.grid import Line, quoted
 from safety_analysis.inputs.table.table import Table
 
 _ASKS_IF_DANGEROUS = re.compile(r"danger|unsafe|violat|위험|영향", re.IGNORECASE)
-_ASKS_IF_SAFE = re.compile(r"\bsafe\b|no.?effect|^안전( ?고장)?( ?여부)?\W*$|영향 ?없", re.IGNORECASE)
+_ASKS_IF_SAFE = re.compile(
+    r"\bsafe\b|no.?effect|\bno[nt]?.?(danger|violat)|harmless"
+    r"|^안전( ?고장)?( ?여부)?\W*$|(영향|위험) ?없|비위험|무영향",
+    re.IGNORECASE,
+)
 
 
 def read_effects(parts: Parts) -> list[Effect]:
@@ -25,6 +29,10 @@ def read_effects(parts: Parts) -> list[Effect]:
             "O is read as dangerous and X as safe; write 'no effect' where X means that, since it lowers SFF"
         )
         table.warn("effects", cause, lines[words.index(CROSS)], "effect")
+    elif denials := [line for line, word in zip(lines, words, strict=True) if word in NO]:
+        said = quoted(table.text(denials[0], "effect"))
+        cause = f"{said} is read as safe; write 'no effect' where it means that, since it lowers SFF"
+        table.warn("effects", cause, denials[0], "effect")
     return [EFFECT_WORDS.get(word) or marks[word] for word in words]
 
 

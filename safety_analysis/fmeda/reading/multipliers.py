@@ -7,19 +7,31 @@ from collections.abc import Sequence
 from safety_analysis.fmeda.reading.columns import FIT, STRESS_FACTORS
 from safety_analysis.fmeda.reading.parts import Entry, Parts
 from safety_analysis.fmeda.reading.rate_columns import read_rate_column
-from safety_analysis.inputs.table.grid import column_letter, quoted
-from safety_analysis.inputs.table.schema import Unit, words
-from safety_analysis.inputs.table.table import Table
+from safety_analysis.fmeda.reading.unused_columns import is_settled, warn_if_overlooked, warn_of_unused
+from safety_analysis.inputs.table.grid import quoted
+from safety_analysis.inputs.table.schema import Unit
 
 _LIKE_A_FACTOR = re.compile(r"^pi\b|\bfactor\b|인자|계수")
-_LIKE_A_QUANTITY = re.compile(r"\b(qty|q ty|quantity|count|number of|no of)\b|수량|개수")
+_LIKE_A_QUANTITY = re.compile(r"\b(qty|q ty|quantity|count|amount|anzahl|menge|number of|no of)\b|수량|개수")
+_SEVERAL_REFS = re.compile(r"([A-Z]+)\d+(?: ?[,;] ?[A-Z]*| ?[-–~/& ] ?\1)\d")
 _LARGEST_MULTIPLIER = 1e6
 
 
 def read_quantities(parts: Parts) -> dict[Entry, float]:
-    if not parts.table.has("quantity") and "quantity" not in parts.table.options.columns:
-        _warn_of_unused(parts.table, _LIKE_A_QUANTITY, "quantity")
+    warn_if_overlooked(parts.table, "quantity", _LIKE_A_QUANTITY)
     return _multipliers(parts, "quantity")
+
+
+def warn_of_listed_parts(parts: Parts) -> None:
+    """A ref such as "R1, R2" or "C1-C8", beside the rate of one part and no quantity."""
+    if is_settled(parts.table, "quantity"):
+        return
+    for first, *_ in parts.by_part.values():
+        if _SEVERAL_REFS.match(first.ref):
+            cause = (
+                f"{quoted(first.ref)} counts as one part; add a quantity column, or give --column quantity="
+            )
+            parts.table.warn("quantities", cause, first.line, "ref")
 
 
 def stressed_fits(parts: Parts, required: bool) -> tuple[dict[Entry, float], Unit]:
@@ -32,21 +44,13 @@ def stressed_fits(parts: Parts, required: bool) -> tuple[dict[Entry, float], Uni
     }
     if not sources:
         return {}, FIT
-    _warn_of_unused(table, _LIKE_A_FACTOR, "stress_factor")
+    warn_of_unused(table, "stress_factor", _LIKE_A_FACTOR)
     column = read_rate_column(table, "reference_rate", sources.values())
     factors = [_multipliers(parts, factor.name) for factor in STRESS_FACTORS if table.has(factor.name)]
     return {
         entry: column.fits[line].value * math.prod(factor[entry] for factor in factors)
         for entry, line in sources.items()
     }, column.unit
-
-
-def _warn_of_unused(table: Table, likeness: re.Pattern[str], name: str) -> None:
-    """Without its multiplier a sheet still reads, but gives too low a rate."""
-    for heading in table.unused:
-        if likeness.search(" ".join(words(heading.title))):
-            advice = f"to apply it, give --column {name}={column_letter(heading.index)}"
-            table.warn("unused columns", f"column {quoted(heading.title)} is not used; {advice}")
 
 
 def refuse_idle_factors(parts: Parts, name: str, entries: Sequence[Entry]) -> None:

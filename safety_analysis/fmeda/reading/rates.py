@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
-from safety_analysis.fmeda.reading.multipliers import read_quantities, refuse_idle_factors, stressed_fits
+from safety_analysis.fmeda.reading.multipliers import (
+    read_quantities,
+    refuse_idle_factors,
+    stressed_fits,
+    warn_of_listed_parts,
+)
 from safety_analysis.fmeda.reading.parts import Entry, Parts
 from safety_analysis.fmeda.reading.rate_columns import read_rate_column
 from safety_analysis.inputs.table.grid import Line, Number
@@ -99,6 +104,7 @@ def _from_part_rates(parts: Parts, name: str, shares: Shares, quantities: dict[E
         for entry in (entry for entry in parts.entries if quantities[entry] != 1):
             advice = f"give --column quantity= if it does, or --column part_rate={table.letter(name)} if not"
             raise table.error(entry.line, name, f"may already include the quantity; {advice}")
+    warn_of_listed_parts(parts)
     part_fits, unit = _part_fits(parts, name)
     for modes in parts.by_part.values():
         _check_part(parts, name, modes, part_fits, shares)

@@ -85,7 +85,10 @@ SAME_WITHOUT_WARNING = {
     "korean levels": varied(dc="높음|-|중간|낮음"),
     "levels with figures": varied(BARE, dc="high (0.99)|n/a|90% (medium)|low 60%"),
     "classes": varied(effect="DD|SU|D|D"),
-    "yes and no": varied("ref,FIT,mode,share,Dangerous?,dc", effect="yes|no|Y|Y"),
+    "a class that agrees": varied(BARE + ",Class", kind="DD|SU|DD|DD"),
+    "functions with a slash in a name": varied(
+        BARE + ",Safety function", needs="up/down|up/down; stop|stop|"
+    ),
     "per hour": varied(BARE.replace("FIT", "λ (1/h)"), rate="5E-07|5E-07|1e-8|1e-8"),
     "per million hours": varied(BARE.replace("FIT", "Failure rate (10⁻⁶/h)"), rate="0.5|0.5|0.01|0.01"),
     "units in cells": varied(BARE.replace("FIT", "rate"), rate="500 FIT|500 FIT|1e-8/h|1e-8/h"),
@@ -124,6 +127,14 @@ def test_usual_layouts_give_the_same_rows(read, content):
 
 SAME_WITH_WARNING = {
     "O and X": (varied(effect="O|X|○|o"), "X as safe"),
+    "yes and no": (varied("ref,FIT,mode,share,Dangerous?,dc", effect="yes|no|Y|Y"), "'no' is read as safe"),
+    "with and without effect": (varied("ref,FIT,mode,share,영향,dc", effect="유|없음|유|유"), "read as safe"),
+    "a worse class": (varied(BARE + ",Class", kind="DD|DD|DD|DD"), "says 'DD', but the row counts as safe"),
+    "no effect beside safe": (varied(BARE + ",Class", kind="DD|NE|DD|DD"), "says 'NE'"),
+    "an undetected class": (varied(BARE + ",Class", kind="DU|SU|DD|DD"), "counts as 99 % detected"),
+    "coverage by nothing": (varied(BARE + ",Diagnostic", by="none|||"), "the diagnostic is 'none'"),
+    "unused sharing": (varied(BARE + ",Common", shared="yes|yes||"), "give --column shared=G"),
+    "unused amount": (varied(BARE + ",Amount", count="2|2|1|1"), "give --column quantity=G"),
     "no unit, large": (varied(BARE.replace("FIT", "Failure rate")), "read as fit"),
     "no unit, small": (varied(BARE.replace("FIT", "λ"), rate="5e-7|5e-7|1e-8|1e-8"), "read as per-hour"),
     "fractions under percent": (varied(**FRACTIONS), "read as fractions"),
@@ -240,6 +251,14 @@ REFUSED = {
     "an unknown effect": (varied(effect="dangerous|not safe|safe|safe"), "cell E3.*'not safe'"),
     "a cross that may be a tick": (varied(effect="X|safe|X|X"), "cell E2"),
     "yes to no question": (varied(effect="yes|no|yes|yes"), "cell E2"),
+    "a function spelt two ways": (
+        varied(BARE + ",Safety function", needs="overspeed|overspeed|Overspeed|"),
+        "cell G4.*another function than 'overspeed'",
+    ),
+    "functions parted otherwise": (
+        varied(BARE + ",Safety function", needs="overspeed / reversal||reversal|"),
+        "cell G2.*put ';' between",
+    ),
     "a share above 100": (varied(share="140|60|70|30"), "cell D2.*between 0 and 100"),
     "shares in two units": (varied(BARE, share="40|60|0.7|0.3"), "cell D4.*--unit share="),
     "coverage in two units": (varied(BARE, dc="99|0|0.9|60"), "cell F4.*--unit dc="),
@@ -259,9 +278,25 @@ def test_mistakes_are_refused_at_their_cell(read, content, message):
         read(content)
 
 
-def test_circles_under_a_header_that_asks_if_it_is_safe_are_not_read_backwards(read):
+@pytest.mark.parametrize("marks", ["X|O|X|X", "no|yes|no|no"])
+@pytest.mark.parametrize("header", ["Safe?", "Not dangerous", "Non-dangerous", "Harmless", "위험 없음"])
+def test_marks_under_a_header_that_asks_if_it_is_safe_are_not_read_backwards(read, header, marks):
     with pytest.raises(InputError, match="cell E2"):
-        read(varied(BARE.replace("effect", "Safe?"), effect="X|O|X|X"), columns={"effect": "E"})
+        read(varied(BARE.replace("effect", header), effect=marks), columns={"effect": "E"})
+
+
+@pytest.mark.parametrize(
+    ("ref", "several"), [("R1, R2", 1), ("R1,2,3", 1), ("C1-C8", 1), ("R1 R2", 1), ("K1-1", 0), ("U1/A2", 0)]
+)
+def test_a_list_of_parts_without_a_quantity_is_pointed_out(read, ref, several):
+    content = HEADER + f'"{ref}",10,open,100,dangerous,0\n'
+    assert sum("counts as one part" in warning for warning in read(content).warnings) == several
+    assert read(content, columns={"quantity": ""}).warnings == ()
+
+
+def test_a_dangerous_class_beside_no_effect_is_pointed_out(read):
+    worksheet = read(BARE + ",Class\nK1,10 FIT,open,100,no effect,0,DU\n")
+    assert "says 'DU', but the row counts as having no effect" in worksheet.warnings[0]
 
 
 @pytest.mark.parametrize(
