@@ -44,6 +44,8 @@ def run_study(
     """Simulate the model. `progress` is called after each replication."""
     settings = settings or Settings()
     system = assemble(model)
+    if not system.duty_hours:
+        raise InputError(f"the life of {system.hours:g} h ends before any mission that needs something")
     events = settings.replications * _events_per_life(system)
     if events > MOST_EVENTS:
         raise InputError(
@@ -71,7 +73,10 @@ def _design_experiment(system: System, settings: Settings) -> Experiment:
         for level in range(len(tree.safety_gates) + 1)
         if sum(pilot.outcomes[event][level] for pilot in pilots) < enough
     ]
-    failures_are_rare = sum(pilot.failures for pilot in pilots) < enough
+    # A trial scores only on a running system, so one that is mostly down is better counted.
+    unplanned = sum(pilot.down_hours - pilot.planned_down_hours for pilot in pilots)
+    mostly_down = unplanned > count * system.duty_hours / 2
+    failures_are_rare = not mostly_down and sum(pilot.failures for pilot in pilots) < enough
     if not rare and not failures_are_rare:
         return Experiment(system, settings.seed, settings.trials)
     with gate_logic(system) as logic:

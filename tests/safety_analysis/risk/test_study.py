@@ -6,6 +6,7 @@ from safety_analysis.risk.estimates import Estimate, index, mean, ratio
 from safety_analysis.risk.results import Method
 from safety_analysis.risk.study import Settings, run_study
 from tests.safety_analysis.risk.models import (
+    assert_agrees,
     everything_at_once,
     guarded,
     model_of,
@@ -77,3 +78,15 @@ def test_intervals_use_students_t():
 def test_a_run_that_would_never_end_is_refused():
     with pytest.raises(InputError, match="events, over the limit"):
         study(model_of({"a": part(1e-6, 1e-6)}, ["a"]))
+
+
+def test_a_life_that_ends_before_any_duty_is_refused():
+    missions = [{"name": "stored", "needs": [], "hours": 20}, {"name": "run", "needs": ["a"], "hours": 5}]
+    with pytest.raises(InputError, match="the life of 10 h ends before any mission"):
+        study(model_of({"a": part(1000, 1)}, ["a"], hours=10, missions=missions))
+
+
+def test_a_system_that_fails_early_and_for_good_is_counted():
+    result = study(model_of({"a": {"mtbf_h": 1000, "repair": "never"}}, ["a"]), 100)
+    assert (result.failures_method, result.failures.value) == (Method.COUNTED, 1)
+    assert_agrees(result.availability, 0.01, 0.25)
