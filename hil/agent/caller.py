@@ -50,7 +50,7 @@ class Caller:
         number = next(self._numbers)
         request = encode([number, verb, *arguments])
         for _ in range(_ATTEMPTS):
-            self.send(request)
+            self._send(request)
             deadline = time.monotonic() + self._timeout_s / _ATTEMPTS
             while time.monotonic() < deadline:
                 for message in self.listen():
@@ -61,7 +61,7 @@ class Caller:
                             raise RefusedError(text)
         raise NoReplyError(f"no reply to {verb!r} within {self._timeout_s:g} s")
 
-    def send(self, data: bytes) -> None:
+    def _send(self, data: bytes) -> None:
         try:
             self._stream.write(data)
         except OSError as error:

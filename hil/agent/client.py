@@ -77,10 +77,6 @@ class Agent:
         """Disarm, and end holds, hangs and lateness. What was corrupted stays so until the board restarts."""
         self._caller.call("release")
 
-    def press_ctrl_c(self) -> None:
-        """Ends the firmware, and the agent with it."""
-        self._caller.send(b"\x03")
-
     def _strike(self, fault: Fault) -> list[Any]:
         match fault.kind:
             case "bit-flip":

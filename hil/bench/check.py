@@ -177,6 +177,11 @@ class BenchCheck:
             for name in RELAYS
             if not level_at(record.inputs[name], SECOND)
         ]
+        problems += (
+            f"the scope gave no time for the {name} chain; is watch_s too short?"
+            for name in RELAYS
+            if f"scope.{name}" in record.scope_traces and name not in record.scope_openings
+        )
         for name, opening in record.scope_openings.items():
             if (
                 opening.open_s is None

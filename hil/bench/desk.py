@@ -11,6 +11,7 @@ from hil.bench.playback import (
     power_cuts,
     series_contacts,
 )
+from hil.bench.read_back import verify_switches
 from hil.bench.record import Record
 from hil.bench.rig import TELEMETRY_US, Rig
 from hil.bench.timebase import Timebase
@@ -88,6 +89,7 @@ class Desk:
         record = rig.play(program)
         lead_in.verify(record)
         rig.confirm(trial.bare)
+        verify_switches(program, record.inputs, design)
         agent_orders.verify_strikes(program, record.inputs, design)
         return rig.with_scope(record, program).in_script(timebase), played_us
 

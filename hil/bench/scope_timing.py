@@ -90,12 +90,14 @@ def timing_of(shot: Shot, settings: ScopeSettings, marker_us: int, contacts: Lev
 
 
 def _no_sooner(changes: Changes, span: tuple[int, int], marker_us: int, opening: Opening) -> Changes:
-    """Keeps the contact closed until the scope saw it open, or for all of the record if it never did."""
+    """Keeps the contact closed until the scope saw it open, and throughout if it never did."""
     opened_us, closed_again_us = span
     record_end_us = marker_us + microseconds(opening.watched_s)
     # If the contact closes again within the record, the scope's "open for good" belongs to no demand.
     seen_s = opening.first_open_s if closed_again_us < record_end_us else opening.open_s
-    seen_us = record_end_us if seen_s is None else marker_us + microseconds(seen_s)
+    if seen_s is None:  # the record may end before the deadline, so its end is no time of opening
+        return held(changes, 1, opened_us, None if closed_again_us == NEVER else closed_again_us)
+    seen_us = marker_us + microseconds(seen_s)
     return held(changes, 1, opened_us, seen_us) if seen_us > opened_us else changes
 
 

@@ -25,9 +25,13 @@ class Log:
     """Appends. A full log becomes NAME.old.log, so a long campaign cannot fill the disk."""
 
     def __init__(self, path: Path) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
         self._path = path
-        self._file = path.open("a", encoding="utf-8", buffering=1)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = path.open("a", encoding="utf-8", buffering=1)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"cannot hold logs ({cause}); set logs in the bench file", path.parent) from None
 
     def write(self, mark: str, text: str) -> None:
         if self._file.tell() > _LOG_BYTES:

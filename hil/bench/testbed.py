@@ -5,6 +5,7 @@ from collections import defaultdict
 from hil.bench import agent_orders, switching
 from hil.bench.errors import BenchError, NoMeans
 from hil.bench.playback import POWER_ACTIONS, Playback, play_escalator, power_cuts
+from hil.bench.read_back import verify_switches
 from hil.bench.record import Record
 from hil.bench.reference import measured_speeds
 from hil.bench.rig import TELEMETRY_US, Rig
@@ -35,6 +36,7 @@ class Testbed:
             raise BenchError("the safety line is open before the run; find out why, and reset it by hand")
         rig.give_orders(False, [faults.by_agent for faults in struck])
         record = rig.with_scope(rig.play(program), program)
+        verify_switches(program, record.inputs, self._design)
         agent_orders.verify_strikes(program, record.inputs, self._design)
         return record.observation(self._retraced(trial, record), channels, trial.script.end_us, trial.traced)
 

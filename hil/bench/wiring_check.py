@@ -6,6 +6,7 @@ from typing import NamedTuple
 from hil.bench.agent_orders import verify_strikes
 from hil.bench.controller import Controller
 from hil.bench.errors import BenchError, NoMeans
+from hil.bench.read_back import settling_us
 from hil.bench.rig import Rig
 from hil.stimulus.program import Program
 from hil.stimulus.wiring import DRIVEN, ENCODER, SWITCHED, wire
@@ -15,7 +16,6 @@ from sim.signals import RELAYS
 from sim.standard import MILLISECOND, SECOND, microseconds
 
 _HOLD_US = 60 * SECOND  # released as soon as all is read
-_SETTLING_US = 30 * MILLISECOND
 _READS = 30
 
 
@@ -107,14 +107,13 @@ class WiringCheck:
         return []
 
     def _wrong(self, step: Step) -> dict[str, int]:
-        rig, hardware = self._rig, self._design.hardware
-        moving_ms = max(hardware.relay_operate_ms, hardware.relay_release_ms) + hardware.relay_bounce_ms
+        rig = self._rig
         program = Program(
             {name: [(0, 1)] for name in self._cuts - {step.uncut} | set(step.outputs)}, _HOLD_US
         )
         with rig.playing(program):
             for now_us in rig.stimulus.follow(poll_ms=20):
-                if now_us >= _SETTLING_US + moving_ms * MILLISECOND:
+                if now_us >= settling_us(self._design):
                     break
             read = rig.stimulus.inputs()
             for controller in self._readable:

@@ -1,6 +1,7 @@
 """Which boards are plugged in. No port is opened to find out."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,3 +43,13 @@ def find_port(name: str) -> str:
     if not ports:
         raise InputError("is no serial port or serial number here; see `pessrae flash --list`", place=name)
     return ports[0]
+
+
+def find_ports(names: Iterable[str]) -> list[str]:
+    """One board has several names, and flashing it twice would leave another unflashed."""
+    named: dict[str, str] = {}
+    for name in names:
+        if (port := find_port(name)) in named:
+            raise InputError(f"one board is named twice, as {named[port]} and as {name}")
+        named[port] = name
+    return list(named)

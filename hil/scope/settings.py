@@ -80,3 +80,10 @@ class ScopeSettings(Section):
         if len({probe.channel for probe in self.probes.values()}) < len(self.probes):
             raise ValueError("demand, line and brake each need a channel of their own")
         return self
+
+    @model_validator(mode="after")
+    def _a_contact_can_settle(self) -> Self:
+        """A bench times only a contact that was closed for twice `settle_s`, within `watch_s`."""
+        if self.watch_s <= 2 * self.settle_s:
+            raise ValueError("watch_s must be more than twice settle_s, or no contact would be timed")
+        return self

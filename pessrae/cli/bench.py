@@ -104,16 +104,15 @@ def flash(file: Path, build: "Build", erase: bool) -> None:
     from hil.flashing import flash as flashing
     from hil.flashing.board import BoardError
     from hil.flashing.image import controller_image
-    from hil.flashing.ports import find_port
+    from hil.flashing.ports import find_ports
 
     settings = load_for(file, build)
     image_of = bench_image if settings.build == "test" else controller_image
-    boards = [("stimulus board", find_port(settings.stimulus.board), stimulus_image())]
-    for channel in range(build.design.channels):
-        boards.append(
-            (f"channel {channel + 1}", find_port(settings.channels[channel].board), image_of(build, channel))
-        )
-    for name, port, image in boards:
+    channels = range(build.design.channels)
+    ports = find_ports(each.board for each in (settings.stimulus, *settings.channels[: len(channels)]))
+    images = {"stimulus board": stimulus_image()}
+    images |= {f"channel {channel + 1}": image_of(build, channel) for channel in channels}
+    for port, (name, image) in zip(ports, images.items(), strict=True):
         try:
             flashed = flashing.flash(port, image, erase)
         except BoardError as error:

@@ -84,14 +84,11 @@ def command(
 
 
 def _ports(boards: tuple[str, ...]) -> list[str]:
-    from hil.flashing.ports import find_port
+    from hil.flashing.ports import find_ports
 
     if not boards:
         raise InputError("name a board by its port or serial number; `pessrae flash --list` shows them")
-    ports = [find_port(board) for board in boards]
-    if len(set(ports)) < len(ports):
-        raise InputError("one board is named twice")
-    return ports
+    return find_ports(boards)
 
 
 def _channels(boards: int, channel: int | None, channels: int) -> list[int]:

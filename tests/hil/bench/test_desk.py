@@ -8,11 +8,16 @@ from contextlib import closing
 
 import pytest
 
-from fault_injection.experiment import Experiment, Verdict
+from fault_injection.assessment import Assessment
+from fault_injection.campaign import Campaign
+from fault_injection.experiment import Experiment, Run, Verdict
 from fault_injection.judge import Judge
 from fault_injection.outcome import Outcome
 from fault_injection.routine import Routine, Service
+from fault_injection.store import Store
+from fault_injection.system_tree import system_tree
 from fault_injection.targets.bench import open_bench
+from fault_injection.targets.choice import TargetChoice
 from fault_injection.targets.simulator import PlainSimulator
 from fault_injection.targets.target import CannotInject, TargetError
 from hil.bench.bench import Bench
@@ -20,6 +25,8 @@ from hil.bench.check import BenchCheck
 from hil.stimulus.client import StimulusError
 from hil.stimulus.program import Program
 from hil.virtual.bench import VirtualBench
+from pessrae.report.page import report_html
+from safety_analysis.fmeda.reader import read_worksheet
 from sim.build import Build
 from sim.faults import Fault
 from sim.timeline import READY_US
@@ -37,6 +44,13 @@ from tests.hil.bench.virtual import (
 pytestmark = needs_micropython
 
 WELD = Fault("contact-welded", "line")
+VERDICTS = {
+    WELD: Verdict.DANGEROUS_DETECTED,
+    Fault("coil-dead", "line", channel=1): Verdict.SAFE,
+    Fault("hang", channel=1): Verdict.DANGEROUS_DETECTED,
+    Fault("input-stuck", "handrail_left", 1): Verdict.NO_EFFECT,
+}
+ROW = "RL6:short"
 SERVICE = Service(1, 0.5, 3)
 RUNNING_US = Routine(SMALL.design, SERVICE).early_us - 500_000
 IN_THE_SCRIPT_S = 2.7  # of a program: the lead-in and the boot are over
@@ -62,25 +76,28 @@ def virtual(running):
     running.do(mend)
 
 
-def test_a_campaign_gives_the_simulators_verdicts(virtual, tmp_path):
-    faults = {
-        WELD: Verdict.DANGEROUS_DETECTED,
-        Fault("coil-dead", "line", channel=1): Verdict.SAFE,
-        Fault("hang", channel=1): Verdict.DANGEROUS_DETECTED,
-        Fault("input-stuck", "handrail_left", 1): Verdict.NO_EFFECT,
-    }
+@pytest.fixture(scope="module")
+def judged(running, tmp_path_factory):
+    """A small campaign on the bench."""
     experiments = [
-        Experiment(("row",), (fault._replace(at_us=RUNNING_US),), SERVICE, "running", "overspeed-step")
-        for fault in faults
+        Experiment((ROW,), (fault._replace(at_us=RUNNING_US),), SERVICE, "running", "overspeed-step")
+        for fault in VERDICTS
     ]
-    with opened(virtual, tmp_path) as target:
-        on_bench = [Judge(SMALL.design, target).judge(each) for each in experiments]
+    with opened(running, tmp_path_factory.mktemp("campaign")) as target:
+        return [
+            Run(number, each, Judge(SMALL.design, target).judge(each))
+            for number, each in enumerate(experiments, 1)
+        ]
+
+
+def test_a_campaign_gives_the_simulators_verdicts(virtual, judged):
+    _, experiments, on_bench = zip(*judged, strict=True)
     simulated = [Judge(SMALL.design, PlainSimulator(SMALL)).judge(each) for each in experiments]
 
     assert (
         [result.verdict for result in on_bench]
         == [result.verdict for result in simulated]
-        == [*faults.values()]
+        == [*VERDICTS.values()]
     )
     for result, expected in zip(on_bench, simulated, strict=True):
         assert (result.target, result.bare_failed, result.missed) == (
@@ -92,6 +109,17 @@ def test_a_campaign_gives_the_simulators_verdicts(virtual, tmp_path):
     assert not virtual.do(lambda workshop: b"true" in dict(workshop.circuit.mcus[0].files)["orders"]), (
         "left bare"
     )
+
+
+def test_the_scopes_record_and_the_benchs_name_reach_the_report(judged, tmp_path):
+    rows = read_worksheet(SMALL.design.worksheet).rows
+    with Store.begin(tmp_path, Campaign(SMALL, rows, target=TargetChoice("bench.toml"))) as store:
+        store.add(judged)
+        assessment = Assessment(store)
+    page = report_html(assessment, system_tree(assessment))
+    recorded = page.split("Recorded by the oscilloscope")[1].split("</section>")[0]
+    assert "on bench virtual" in recorded
+    assert re.search(r"overspeed-step, met with [\d.]+ ms to spare.*<svg", recorded, re.DOTALL)
 
 
 @pytest.mark.parametrize(
@@ -232,6 +260,17 @@ def test_a_line_that_does_not_close_without_a_fault_is_an_error_and_never_a_dete
         target.run(standing(WELD))
 
 
+def test_a_weld_whose_bridge_is_not_wired_is_an_error_and_never_harmless(virtual, tmp_path):
+    virtual.do(lambda workshop: workshop.cut_wires.add("channel1.line.bridge"))
+    experiment = Experiment(
+        ("row",), (WELD._replace(at_us=RUNNING_US),), SERVICE, "running", "overspeed-step"
+    )
+    with opened(virtual, tmp_path) as target:
+        result = Judge(SMALL.design, target).judge(experiment)
+    assert result.verdict == Verdict.ERROR
+    assert "with channel1.line.bridge on, the channel1.line contact reads open" in result.note
+
+
 def test_a_contact_is_bridged_only_with_consent(virtual, tmp_path):
     with opened(virtual, tmp_path, consent={"bridge_contacts": False}) as target:
         for trial in (standing(WELD), standing(Fault("hang")), standing()._replace(bare=True)):
@@ -254,6 +293,14 @@ def test_boards_with_other_settings_or_in_each_others_place_are_refused(virtual,
         open_bench(bench_file(virtual, tmp_path), other)
     with pytest.raises(TargetError, match="swapped"):
         open_bench(bench_file(virtual, tmp_path, channels=virtual.settings()["channels"][::-1]), SMALL)
+
+
+def test_the_check_does_not_pass_a_probe_that_it_could_not_time(virtual, tmp_path):
+    path = bench_file(virtual, tmp_path, scope={"watch_s": 0.03, "settle_s": 0.005})
+    with closing(Bench(path, SMALL)) as bench:
+        assert BenchCheck(bench, SMALL)._probes() == [
+            "the scope gave no time for the brake chain; is watch_s too short?"
+        ]
 
 
 def test_the_check_names_each_wire_that_is_off(virtual, tmp_path):

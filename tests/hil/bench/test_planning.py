@@ -9,13 +9,15 @@ from hil.bench import agent_orders, switching
 from hil.bench.bench import load_for
 from hil.bench.bench_file import load_bench_file
 from hil.bench.builds import bench_files, bench_image
-from hil.bench.errors import NoMeans
+from hil.bench.errors import BenchError, NoMeans
 from hil.bench.playback import faithful_until, play_escalator, series_contacts
+from hil.bench.read_back import verify_switches
 from hil.bench.reference import measured_speeds
 from hil.bench.scope_timing import timing_of
 from hil.bench.timebase import Timebase
 from hil.flashing.image import MANIFEST
 from hil.scope import ScopeError, ScopeSettings, Waveform
+from hil.stimulus.levels import tidied
 from hil.stimulus.program import Program
 from pessrae.simulation import load_build, plan_trial
 from safety_analysis.inputs.errors import InputError
@@ -79,6 +81,27 @@ def test_every_kind_of_fault_either_switches_something_or_is_refused(name):
             outputs_for(fault)
 
 
+@pytest.mark.parametrize(
+    ("switch", "level", "rival"),
+    [
+        ("brake.bridge", 1, "brake.break"),
+        ("brake.break", 0, "brake.bridge"),
+        ("brake.coil_cut", 0, "brake.bridge"),
+        ("brake.coil_on", 1, "power_cut"),
+    ],
+)
+def test_a_contact_must_follow_its_switch_unless_another_prevents_that(switch, level, rival):
+    def verify(follows_us, *switches):
+        program = Program({f"channel2.{name}": [(100_000, 1)] for name in switches}, 1_000_000)
+        contact = tidied([(0, 1 - level), (follows_us, level)])
+        verify_switches(program, {"channel2.brake": contact}, BUILD.design)
+
+    verify(120_000, switch)
+    verify(1_000_000, switch, rival)
+    with pytest.raises(BenchError, match=f"with channel2.{switch} on"):
+        verify(1_000_000, switch)
+
+
 def test_a_jammed_switch_still_follows_the_supply_and_a_stuck_input_does_not():
     assert outputs_for(Fault("switch-jammed", "comb", at_us=7)) == {"channel1.comb": [(7, 1)]}
     assert outputs_for(Fault("input-stuck", "comb", 1, at_us=7)) == {"channel1.comb.high": [(7, 1)]}
@@ -119,11 +142,13 @@ def timed(scope_opens_s, board_opens_us=1_080_000):
     return timing_of(shot, ScopeSettings(resource="unused"), 1_000_000, contacts).contacts["line"]
 
 
-@pytest.mark.parametrize(
-    ("scope_opens_s", "counted_us"), [(0.05, 1_080_000), (0.21, 1_210_000), (9, 1_500_000)]
-)
+@pytest.mark.parametrize(("scope_opens_s", "counted_us"), [(0.05, 1_080_000), (0.21, 1_210_000)])
 def test_the_later_of_scope_and_stimulus_board_counts(scope_opens_s, counted_us):
     assert timed(scope_opens_s) == [(0, 1), (pytest.approx(counted_us, abs=200), 0)]
+
+
+def test_a_contact_that_the_scope_never_saw_open_stays_closed_beyond_its_record():
+    assert timed(9) == [(0, 1)]
 
 
 def test_a_probe_that_is_off_is_an_error():

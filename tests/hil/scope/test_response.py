@@ -114,6 +114,7 @@ def test_the_brake_can_be_timed_although_the_line_was_open_all_along():
         ({"brake": {"channel": 2}}, "a channel of their own"),
         ({"line": {"channel": 2, "open_v": 3.3}}, "line: the two levels must be"),
         ({"watch_s": 0}, "watch_s: should be greater than 0"),
+        ({"settle_s": 0.2}, "more than twice settle_s"),
     ],
 )
 def test_settings_that_cannot_work_are_refused(table, cause):

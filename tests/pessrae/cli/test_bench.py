@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -55,6 +56,23 @@ def test_the_check_names_boards_that_are_not_there(cli, tmp_path):
     assert "channel 2 (SERIAL-OF-CHANNEL-2): is no serial port" in checked.stdout
     assert "ok" not in checked.stdout.split()
     assert "SERIAL-OF-THE-STIMULUS-BOARD" in cli("bench", "flash", file).refusal
+
+
+def test_one_board_under_two_names_is_not_flashed(cli, tmp_path):
+    ours, theirs = os.openpty()
+    with os.fdopen(ours), os.fdopen(theirs):
+        (alias := tmp_path / "alias").symlink_to(port := os.ttyname(theirs))
+        file = tmp_path / "desk.toml"
+        file.write_text(f'mode = "desk"\nstimulus.board = "{port}"\n[[channels]]\nboard = "{alias}"')
+        assert "named twice" in cli("bench", "flash", file, "--design", "initial").refusal
+
+
+@pytest.mark.parametrize("logs", ["desk.toml", r"a\u0000b"])
+def test_a_folder_that_cannot_hold_the_logs_gets_one_line(cli, tmp_path, logs):
+    (file := tmp_path / "desk.toml").write_text(
+        f'logs = "{logs}"\n' + (EXAMPLES / "bench" / "desk.toml").read_text()
+    )
+    assert "set logs in the bench file" in cli("bench", "check", file).refusal
 
 
 def test_a_virtual_bench_never_overwrites_a_real_benchs_file(cli, tmp_path):
