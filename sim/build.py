@@ -7,7 +7,7 @@ from sim.design import Design
 from sim.firmware_config import config_text
 from sim.firmware_source import GENERATED, FirmwareSource
 from sim.mcu.core import CoreFactory
-from sim.mcu.mcu import Files
+from sim.mcu.flash import Files
 from sim.mcu.memory import Memory
 from sim.mcu.program import Program
 from sim.mcu.python_core import PythonCore
@@ -49,9 +49,9 @@ class Build:
         """What a new board holds after its first manual reset. Every script starts from this."""
         with self._world(Trial(_FIRST_RESET), (), in_this_interpreter) as world:
             world.run_until(READY_US + SECOND // 2)
-            while world.channels[0].mcu.unwritten and not world.finished():
+            while world.channels[0].mcu.flash.unwritten and not world.finished():
                 world.step()
-            return world.channels[0].mcu.files
+            return world.channels[0].mcu.flash.files
 
     @cached_property
     def state_words(self) -> dict[str, int]:

@@ -9,7 +9,8 @@ from sim.design import Design
 from sim.faults import Fault
 from sim.mcu.clock import NEVER
 from sim.mcu.core import CoreFactory
-from sim.mcu.mcu import Files, Mcu
+from sim.mcu.flash import Files
+from sim.mcu.mcu import Mcu
 from sim.observation import Event, Motion, Observation, Waveforms
 from sim.part import Part
 from sim.plant.escalator import Escalator
@@ -117,7 +118,7 @@ class World:
             at_us, number = self._faults.pop()
             self._agenda.add(at_us, _FAULT, 0, number)
         for mcu in self._mcus:
-            if mcu.watchdog_local < NEVER and (at_us := mcu.watchdog_us()) < end_us:
+            if (at_us := mcu.watchdog_us()) < end_us:
                 self._agenda.add(max(at_us, self.contacts.now_us), Due.WATCHDOG, mcu.channel)
         while self._actions and self._actions[-1].at_us < end_us:
             action = self._actions.pop()

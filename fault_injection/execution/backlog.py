@@ -1,14 +1,20 @@
 """The jobs that wait for a worker, with those that a lost worker left undone."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
+from itertools import islice
 from typing import NamedTuple
 
 from fault_injection.execution.worker import Answer, BaselineJob, Batch, Job
 from fault_injection.experiment import Result, Run, Verdict
+from fault_injection.routine import Service
 from fault_injection.targets.target import TargetError
 
+Ground = tuple[str, Service]
+"""The diagnostic that is switched off, if any, and the service."""
+
 _TRIES = 3
+_LOOK_AHEAD = 64
 
 
 class Task(NamedTuple):
@@ -16,14 +22,35 @@ class Task(NamedTuple):
     tries: int = 1
 
 
+def ground_of(job: Job) -> Ground:
+    if isinstance(job, BaselineJob):
+        return "", job.service
+    _, experiment = job.experiments[len(job.experiments) // 2]
+    return experiment.without, experiment.service
+
+
 class Backlog:
     def __init__(self, jobs: Iterable[Job], target: str) -> None:
         self._fresh = map(Task, jobs)
+        self._ahead: list[Task] = []
         self._again: deque[Task] = deque()
         self._target = target
 
-    def take(self) -> Task | None:
-        return self._again.popleft() if self._again else next(self._fresh, None)
+    def take(self, familiar: Set[Ground] = frozenset(), taken: Set[Ground] = frozenset()) -> Task | None:
+        """A worker first needs the fault-free runs of a job's ground, so it keeps to ground that is `familiar`.
+
+        Failing that it gets ground that is not yet `taken` by any worker, and only then another's.
+        """
+        if self._again:
+            return self._again.popleft()
+        self._ahead += islice(self._fresh, _LOOK_AHEAD - len(self._ahead))
+        if not self._ahead:
+            return None
+        grounds = [ground_of(task.job) for task in self._ahead]
+        # A worker holds one design at a time, so it may not skip ahead to the next.
+        choices = [index for index, ground in enumerate(grounds) if ground[0] == grounds[0][0]]
+        best = min(choices, key=lambda index: (grounds[index] not in familiar, grounds[index] in taken))
+        return self._ahead.pop(best)
 
     def lost(self, task: Task, why: str) -> Iterator[Answer]:
         """A batch is tried again run by run, so that one that kills its worker costs only itself."""

@@ -12,7 +12,7 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 
 from fault_injection.campaign import Campaign
-from fault_injection.execution.backlog import Backlog, Task
+from fault_injection.execution.backlog import Backlog, Ground, Task, ground_of
 from fault_injection.execution.worker import Answer, Job, Worker
 
 PATIENCE_S = 600.0
@@ -33,14 +33,15 @@ class _Process:
         with _ctrl_c_held_back():
             self._process.start()
         theirs.close()
-        self._unsent: Campaign | None = (
-            campaign  # sending waits for the process, and all should start at once
-        )
+        # Sent with the first job: sending waits for the process, and all should start at once.
+        self._unsent: Campaign | None = campaign
         self.task: Task | None = None
         self.given_at = 0.0
+        self.grounds: set[Ground] = set()
 
     def give(self, task: Task) -> None:
         self.task, self.given_at = task, time.monotonic()
+        self.grounds.add(ground_of(task.job))
         with suppress(OSError):  # it is dead, which shows when its answer is read
             self.pipe.send((self._unsent, task.job))
         self._unsent = None
@@ -79,12 +80,15 @@ class LocalPool:
             self._processes.pop().stop()
 
     def _all_at_work(self, backlog: Backlog) -> list[_Process]:
-        while sum(bool(process.task) for process in self._processes) < self._size and (
-            task := backlog.take()
-        ):
+        while sum(bool(process.task) for process in self._processes) < self._size:
+            idle = next((process for process in self._processes if not process.task), None)
+            taken = {ground for process in self._processes for ground in process.grounds}
+            task = backlog.take(idle.grounds if idle else set(), taken)
+            if not task:
+                break
             while len(self._processes) < self._size:
                 self._processes.append(_Process(self._campaign))
-            next(process for process in self._processes if not process.task).give(task)
+            (idle or self._processes[-1]).give(task)
         return [process for process in self._processes if process.task]
 
     def _collect(self, process: _Process, backlog: Backlog) -> Iterator[Answer]:

@@ -32,7 +32,7 @@ Answer = Baseline | list[Run]
 
 class Executor(Protocol):
     def answers(self, jobs: Iterable[Job]) -> Iterator[Answer]:
-        """In any order, and a batch perhaps in pieces. Takes jobs only as it needs them."""
+        """In any order, and a batch perhaps in pieces. Takes only a bounded number of jobs ahead."""
 
     def close(self) -> None: ...
 

@@ -1,8 +1,8 @@
 """A sample of every row: a pilot, and then more runs where the FIT is.
 
 A row that shows no miss in n dangerous runs is credited with about 3/n of its rate as undetected. The sum of
-these is least when n goes with the square root of the rate. How many runs a row gets depends on how many of
-its pilot runs were dangerous, never on how many were detected, so the confidence bound stays valid.
+these is least when n goes with the square root of the rate. How many runs a row gets depends on whether any of
+its pilot runs was dangerous, never on how many were detected, so the confidence bound stays valid.
 """
 
 import math
@@ -18,7 +18,6 @@ from sim.faults import KINDS
 
 _PILOT_RUNS = 6
 _FIT_THAT_EARNS_THE_CAP = 200
-_LOWEST_DANGEROUS_SHARE = 0.6
 _STATE_FACTOR = 4  # a row of bit faults has thousands of sites, and most are harmless
 
 
@@ -52,11 +51,8 @@ def _wanted(space: FaultSpace, key: str, verdicts: Counter[Verdict]) -> int:
         return math.ceil(math.sqrt(row.fit))  # no coverage is claimed, so there is little to earn
     cap_runs = runs_to_earn(CREDIT_CAP)
     needed = cap_runs * math.sqrt(min(1, row.fit / _FIT_THAT_EARNS_THE_CAP))
-    if any(KINDS[model.kind].in_bits for model in space.design.faults[key]):
-        return math.ceil(_STATE_FACTOR * needed)
-    return math.ceil(
-        needed / max(dangerous / verdicts.total(), _LOWEST_DANGEROUS_SHARE) if dangerous else needed
-    )
+    in_bits = any(KINDS[model.kind].in_bits for model in space.design.faults[key])
+    return math.ceil(needed * (_STATE_FACTOR if in_bits else 1))
 
 
 def _apportioned(wanted: Mapping[str, int], total: int) -> dict[str, int]:

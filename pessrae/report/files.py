@@ -32,7 +32,7 @@ def write_report(assessment: Assessment, folder: str | Path | None = None) -> Wr
     tree = system_tree(assessment)
     results = {"format": FORMAT} | assessment.to_json() | {"fault_tree": tree.to_json()}
     worksheet = partial(write_measured_worksheet, assessment)
-    editable = {
+    editable: dict[str, Callable[[Path], object]] = {
         "worksheet.csv": worksheet,
         "worksheet.xlsx": worksheet,
         "fault-tree.xml": _text(write_mef(tree.tree)),

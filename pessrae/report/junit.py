@@ -80,7 +80,7 @@ def _row_case(assessment: Assessment, row: RowEvidence, findings: Sequence[Run])
 
 def _counts(cases: Sequence[_Case]) -> str:
     outcomes = [case.outcome for case in cases]
-    failures, errors, skipped = map(outcomes.count, ("failure", "error", "skipped"))
+    failures, errors, skipped = outcomes.count("failure"), outcomes.count("error"), outcomes.count("skipped")
     return f'tests="{len(cases)}" failures="{failures}" errors="{errors}" skipped="{skipped}"'
 
 

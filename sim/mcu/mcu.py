@@ -1,4 +1,4 @@
-"""One microcontroller: power, time, pins, watchdog and flash. The firmware takes no time to run."""
+"""One microcontroller: its peripherals, and when its firmware runs. The firmware takes no time."""
 
 import random
 from bisect import bisect_left, insort
@@ -9,17 +9,15 @@ from sim.design import Design
 from sim.mcu import registers as reg
 from sim.mcu.clock import NEVER, TICKS_MASK, Clock
 from sim.mcu.core import Core, CoreFactory, FirmwareEnded, HandlerHung, Hold
+from sim.mcu.flash import Files, Flash
 from sim.mcu.gpio import Gpio
 from sim.mcu.uart import Uart
+from sim.mcu.watchdog import Watchdog
 from sim.observation import Event
 from sim.part import Part
 from sim.signals import OUTPUTS, Edge, Signal
 from sim.standard import MILLISECOND, SECOND
 
-Files = tuple[tuple[str, bytes], ...]
-
-_SAMD_WATCHDOG_MS = (512, 16384)
-_PICO_WATCHDOG_MS = 8388
 _BLOCKED_PRINT_US = 500 * MILLISECOND
 _WAKE = int(Due.WAKE)
 _FIRST_IRQ, _FIRST_OUT, _ON_FALL = reg.IRQ, reg.OUT, reg.ON_FALL
@@ -46,13 +44,14 @@ class Mcu(Part):
         self._work_us = round(hardware.cycle_ms * hardware.cycle_work_percent * 10)
         self._boot_us = round((hardware.boot_ms + draw.uniform(0, hardware.cycle_ms)) * MILLISECOND)
         self._flash_us = round(hardware.flash_write_ms * MILLISECOND)
-        self._flash_tears = hardware.flash_tears
         self._registers = reg.Registers()
         self._gpio = Gpio(self._registers)
         # The ticks wrap within the first seconds, so that every run tries the wrap.
         wraps_in_us = draw.randrange(2 * SECOND, 6 * SECOND)
         self._clock = Clock(hardware.crystal_ppm * (-1) ** (seed + channel), TICKS_MASK - wraps_in_us)
         self._uart = Uart(self._registers, self._gpio, self._clock)
+        self._watchdog = Watchdog(design.board, self._registers, self._clock)
+        self._flash = Flash(files, hardware.flash_tears)
         self._core: Core | None = None
         self._boots: list[Core] = []
 
@@ -64,11 +63,7 @@ class Mcu(Part):
         self.stalled_until_us = 0
         self.outputs_due_us = 0
         self.missed_interrupts: tuple[int, ...] = ()
-        self.watchdog_period = 0
-        self.watchdog_local = NEVER
         self.reset_by_watchdog = False
-        self.files = files
-        self.unwritten: tuple[tuple[int, str, bytes], ...] = ()
         self.causes = 0
         self.holds: tuple[Hold, ...] = ()
         self.flips: tuple[tuple[str, int], ...] = ()  # that came before there was any state to flip
@@ -101,11 +96,15 @@ class Mcu(Part):
         return self._clock
 
     @property
+    def flash(self) -> Flash:
+        return self._flash
+
+    @property
     def core(self) -> Core | None:
         return self._core
 
     def parts(self) -> list[Part]:
-        return [self, self._registers, self._gpio, self._clock, self._uart]
+        return [self, self._registers, self._gpio, self._clock, self._uart, self._watchdog, self._flash]
 
     def revert_to(self, core: Core | None) -> None:
         """Go back to an earlier boot, and discard all that came after it."""
@@ -123,11 +122,9 @@ class Mcu(Part):
         self.deliver(now_us)
         self._core = None
         self.powered, self.reset_by_watchdog = powered, by_watchdog
-        self.watchdog_local, self.stalled_until_us, self.missed_interrupts = NEVER, 0, ()
-        if self.unwritten and self._flash_tears:
-            _, name, content = self.unwritten[0]
-            self._store(name, content[: len(content) // 2])
-        self.unwritten, self.outputs_due_us = (), 0
+        self.stalled_until_us, self.missed_interrupts, self.outputs_due_us = 0, (), 0
+        self._watchdog.expiry_local = NEVER
+        self._flash.interrupt()
         self._registers.reset()
         self._clock.retune(now_us, self._registers.values[reg.TIMER_TICK])
         self.wake_local = self._clock.local(now_us) + self._boot_us if powered else NEVER
@@ -252,17 +249,11 @@ class Mcu(Part):
             self._core.hold(self.holds)
 
     def watchdog_us(self) -> int:
-        if not self._registers.values[reg.WATCHDOG_CONTROL]:
-            return NEVER
-        return self._clock.when(self.watchdog_local)
+        return self._watchdog.expiry_us()
 
     def finish_writing(self, now_us: int) -> None:
-        while self.unwritten and self.unwritten[0][0] <= now_us and self._clock.crystal:
-            self._store(*self.unwritten[0][1:])
-            self.unwritten = self.unwritten[1:]
-
-    def _store(self, name: str, content: bytes) -> None:
-        self.files = tuple(sorted((dict(self.files) | {name: content}).items()))
+        if self._clock.crystal:
+            self._flash.finish(now_us)
 
     # What the firmware does to the MCU.
 
@@ -317,26 +308,19 @@ class Mcu(Part):
             insort(self._agenda.entries, (wake_us, _WAKE, self._channel, 0))
 
     def start_watchdog(self, timeout_ms: int) -> None:
-        if self._board == "samd51":
-            clamped = min(max(timeout_ms, _SAMD_WATCHDOG_MS[0]), _SAMD_WATCHDOG_MS[1])
-            timeout_ms = 1 << clamped.bit_length() - 1
-        elif not 0 <= timeout_ms <= _PICO_WATCHDOG_MS:
-            raise ValueError(f"timeout exceeds {_PICO_WATCHDOG_MS}")
-        self.watchdog_period = timeout_ms * MILLISECOND
-        self._registers.write(reg.WATCHDOG_CONTROL, reg.WATCHDOG_ON)
-        self.feed_watchdog()
+        self._watchdog.start(self.now_us, timeout_ms)
 
     def feed_watchdog(self) -> None:
-        self.watchdog_local = self._clock.local(self.now_us) + self.watchdog_period
+        self._watchdog.feed(self.now_us)
 
     def read_file(self, name: str) -> bytes | None:
-        return (dict(self.files) | {name: content for _, name, content in self.unwritten}).get(name)
+        return self._flash.read(name)
 
     def write_file(self, name: str, content: bytes) -> None:
         """Takes time, in which no interrupt is served."""
         self._stall(self._flash_us)
         self.stalled_until_us = self.now_us
-        self.unwritten += ((self.now_us, name, content),)
+        self._flash.write(self.now_us, name, content)
         self._agenda.add(self.now_us, Due.FLASH, self._channel)
 
     def write_console(self) -> None:

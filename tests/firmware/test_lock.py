@@ -110,7 +110,7 @@ def test_r9_a_new_board_is_locked_until_its_first_reset():
     trial = rig.trial(*click(1.5), start="power-on", duration_s=2.5)
     with rig.build.world(trial) as world:
         for channel in world.channels:
-            channel.mcu.files = ()
+            channel.mcu.flash.files = ()
         outcome = Outcome(trial, world.run())
     assert outcome.causes[0] == "no-record"
     assert outcome.observation.named("line", "")[0].at_us > 1.7 * SECOND

@@ -74,7 +74,7 @@ def test_an_inert_fault_does_not_hurry_an_output_that_is_on_its_way(space):
 @pytest.mark.parametrize(
     "state",
     [
-        "def count():\n    turns = 0\n    while turns < 200:\n        turns += 1\n        yield\nlife = count()",
+        "def count():\n n = 0\n while n < 200:\n  n += 1\n  yield\nlife = count()",
         "class Life:\n    turns = 0\nlife = (setattr(Life, 'turns', Life.turns + 1) for _ in range(200))",
     ],
 )

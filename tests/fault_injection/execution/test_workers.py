@@ -116,3 +116,10 @@ def test_ctrl_c_that_the_firmware_swallows_still_stops_the_campaign(small_design
             next(executor.answers([batch_of()]))
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def test_a_worker_keeps_to_its_own_service_then_to_a_new_one_and_takes_anothers_last():
+    mine, theirs, new = (SERVICE._replace(seed=seed) for seed in range(3))
+    backlog = Backlog([BaselineJob(service, False) for service in (theirs, new, mine)], "sim")
+    taken = [backlog.take({("", mine)}, {("", mine), ("", theirs)}) for _ in range(3)]
+    assert [task.job.service for task in taken] == [mine, new, theirs]

@@ -1,0 +1,32 @@
+"""The MCU's files. A write takes time, and counts only once it is complete."""
+
+from sim.part import Part
+
+Files = tuple[tuple[str, bytes], ...]
+
+
+class Flash(Part):
+    def __init__(self, files: Files, tears: bool) -> None:
+        self._tears = tears
+        self.files = files
+        self.unwritten: tuple[tuple[int, str, bytes], ...] = ()  # when each will be complete
+
+    def read(self, name: str) -> bytes | None:
+        return (dict(self.files) | {each: content for _, each, content in self.unwritten}).get(name)
+
+    def write(self, done_us: int, name: str, content: bytes) -> None:
+        self.unwritten += ((done_us, name, content),)
+
+    def finish(self, now_us: int) -> None:
+        while self.unwritten and self.unwritten[0][0] <= now_us:
+            self._store(*self.unwritten[0][1:])
+            self.unwritten = self.unwritten[1:]
+
+    def interrupt(self) -> None:
+        if self.unwritten and self._tears:
+            _, name, content = self.unwritten[0]
+            self._store(name, content[: len(content) // 2])
+        self.unwritten = ()
+
+    def _store(self, name: str, content: bytes) -> None:
+        self.files = tuple(sorted((dict(self.files) | {name: content}).items()))
