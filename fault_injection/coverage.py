@@ -49,10 +49,15 @@ class RowEvidence:
         """Enumerated bits swamp hangs and late cycles, so they can only lower a sample's credit."""
         if self.effect is not Effect.DANGEROUS:
             return 0.0
-        credit = credited_coverage(*self._sample)
+        credit = credited_coverage(*self._sample) * self._injected_share
         if self.enumerated.total():
             return min(credit, RowEvidence(self.claimed, self.verdicts - self.enumerated).credited_dc)
         return credit
+
+    @property
+    def _injected_share(self) -> float:
+        """The part of a row that the target cannot make earns nothing."""
+        return self.judged_runs / (self.judged_runs + self.verdicts[Verdict.NOT_INJECTED] or 1)
 
     @property
     def _sample(self) -> tuple[int, int]:
@@ -64,7 +69,9 @@ class RowEvidence:
     @property
     def measured(self) -> Row:
         successes, runs = self._sample
-        return self._with(successes / runs if runs and self.effect is Effect.DANGEROUS else 0.0)
+        return self._with(
+            self._injected_share * successes / runs if runs and self.effect is Effect.DANGEROUS else 0.0
+        )
 
     @property
     def credited(self) -> Row:

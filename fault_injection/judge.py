@@ -77,7 +77,7 @@ class Judge:
         revealed = revealed_us is not None
 
         bare_failed = self._bare_failures(routine, experiment, revealed)
-        answers = dict(self._full_answers(routine, experiment, bare_failed, revealed))
+        answers = _gathered(self._full_answers(routine, experiment, bare_failed, revealed))
         missed = tuple(name for name, answer in answers.items() if answer.missed)
 
         seen_until_us = unprovoked.end_us if revealed_us is None else revealed_us + HOLD_US
@@ -131,6 +131,18 @@ class Judge:
 
     def _ask(self, trial: Trial) -> Answer:
         return answer_to(trial, self._target.run(trial))
+
+
+def _gathered(answers: Iterator[tuple[str, Answer]]) -> dict[str, Answer]:
+    """A demand that was missed stands, even if the target cannot make a later one."""
+    found: dict[str, Answer] = {}
+    try:
+        for name, answer in answers:
+            found[name] = answer
+    except CannotInject:
+        if not any(answer.missed for answer in found.values()):
+            raise
+    return found
 
 
 def responses_of(answers: dict[str, Answer]) -> Iterator[Response]:

@@ -45,6 +45,10 @@ class Band:
         elif self.gap_cycles:
             self.gap_cycles = 0
         else:
+            # No two stamps are three cycles apart. A corrupt one would hide the speed until it fades.
+            cycle = config.CYCLE_US >> 3
+            if elapsed > 3 * cycle:
+                elapsed = cycle
             self.distance = (self.distance >> 1) + moved * config.COUNT_WEIGHT
             self.duration = (self.duration >> 1) + elapsed
             self.speed = self.distance // (self.duration + 1)

@@ -37,7 +37,7 @@ class Backlog:
         self._target = target
 
     def take(self, familiar: Set[Ground] = frozenset(), taken: Set[Ground] = frozenset()) -> Task | None:
-        """A worker first needs the fault-free runs of a job's ground, so it keeps to ground that is `familiar`.
+        """A worker needs the fault-free runs of a job's ground, so it keeps to `familiar` ground.
 
         Failing that it gets ground that is not yet `taken` by any worker, and only then another's.
         """

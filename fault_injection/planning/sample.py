@@ -1,8 +1,8 @@
 """A sample of every row: a pilot, and then more runs where the FIT is.
 
 A row that shows no miss in n dangerous runs is credited with about 3/n of its rate as undetected. The sum of
-these is least when n goes with the square root of the rate. How many runs a row gets depends on whether any of
-its pilot runs was dangerous, never on how many were detected, so the confidence bound stays valid.
+these is least when n goes with the square root of the rate. A row's runs depend on whether any of its pilot
+runs was dangerous, never on how many were detected, so the confidence bound stays valid.
 """
 
 import math

@@ -8,7 +8,8 @@ from sim.circuit.channel import Channel
 from sim.design import Design
 from sim.mcu.clock import NEVER
 from sim.mcu.core import CoreFactory
-from sim.mcu.mcu import Files, Mcu
+from sim.mcu.flash import Files
+from sim.mcu.mcu import Mcu
 from sim.observation import Event
 from sim.signals import RELAYS, Edge, Signal
 from sim.standard import MILLISECOND

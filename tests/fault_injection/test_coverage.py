@@ -60,6 +60,10 @@ def test_a_row_that_was_not_injected_is_credited_nothing(counts):
     assert (row.credited_dc, row.measured.dc, row.to_json()["injected"]) == (0, 0, False)
 
 
+def test_the_share_of_a_row_that_was_not_injected_earns_nothing():
+    assert evidence(dangerous_detected=300, not_injected=100).credited_dc == pytest.approx(0.99 * 0.75)
+
+
 def test_a_row_counts_as_safe_only_if_every_run_stopped_the_escalator():
     assert evidence("safe", safe=6).effect is Effect.SAFE
     assert evidence("safe", safe=5, no_effect=1).effect is Effect.NO_EFFECT

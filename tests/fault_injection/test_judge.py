@@ -6,7 +6,7 @@ import pytest
 
 from fault_injection.baseline import UnsoundBaseline, check_baseline
 from fault_injection.experiment import Experiment, Verdict
-from fault_injection.judge import Judge
+from fault_injection.judge import Judge, answer_to
 from fault_injection.routine import Routine, Service
 from fault_injection.targets.simulator import Simulator
 from fault_injection.targets.target import CannotInject, TargetError
@@ -144,6 +144,31 @@ def test_a_run_that_is_not_carried_out_gets_no_verdict_of_coverage(trouble, verd
     experiment = Experiment(("row",), (WELD,), SERVICE, "running", "overspeed-step")
     result = Judge(IMPROVED, Troubled()).judge(experiment)
     assert (result.verdict, result.note) == (verdict, "the reason")
+
+
+def test_a_hazard_stands_though_the_target_cannot_make_a_later_demand():
+    class Limited(Simulator):
+        def run(self, trial):
+            if trial.watch.demand == "reversal":
+                raise CannotInject("no reversal")
+            return super().run(trial)
+
+    design = DESIGNS["initial"]
+    slip = Fault("encoder-slip", amount=10, channel=None, at_us=Routine(design, SERVICE).early_us - 1000)
+    lost_phase = slip._replace(kind="input-stuck", site="encoder_a", amount=0, at_us=slip.at_us + 1_000_000)
+    experiment = Experiment(("row",), (slip, lost_phase), SERVICE, "demand", "overspeed-step")
+    with closing(Limited(Build(design))) as target:
+        assert Judge(design, target).judge(experiment).missed == ("overspeed-step",)
+
+
+@pytest.mark.parametrize("word", ["Decoder.edge_us", "Band.stamp_us"])
+def test_a_corrupt_time_stamp_does_not_hide_an_overspeed(word):
+    routine = Routine(TWO_FUNCTIONS, SERVICE)
+    with closing(Simulator(Build(TWO_FUNCTIONS))) as target:
+        for at_us in range(routine.early_us - 20_000, routine.early_us + 40_000, 1000):
+            flip = Fault("bit-flip", word, bit=26, at_us=at_us)
+            trial = routine.demand(routine.probes["overspeed-step"], (flip,), bare=True)
+            assert not answer_to(trial, target.run(trial)).missed
 
 
 def changed_firmware(name, old, new):

@@ -106,7 +106,7 @@ def test_a_campaign_gives_the_simulators_verdicts(virtual, judged):
             (),
         )
         assert result.detection_us == pytest.approx(expected.detection_us, abs=45_000)
-    assert not virtual.do(lambda workshop: b"true" in dict(workshop.circuit.mcus[0].files)["orders"]), (
+    assert not virtual.do(lambda workshop: b"true" in dict(workshop.circuit.mcus[0].flash.files)["orders"]), (
         "left bare"
     )
 
