@@ -23,7 +23,7 @@ class OverspeedLimits(FunctionLimits):
 
 class ReversalLimits(FunctionLimits):
     sil: int = Field(default=2, ge=0, le=4)
-    run_back_mm: float = Field(default=16, gt=0, le=1000)
+    run_back_mm: float = Field(default=12, gt=0, le=1000)
 
 
 class MissingStepLimits(FunctionLimits):

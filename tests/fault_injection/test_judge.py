@@ -100,7 +100,7 @@ def test_a_threshold_pushed_to_just_over_the_limit_is_dangerous(judged):
     ("word", "bit", "probe"),
     [
         ("config.RUNAWAY", 9, "runaway"),
-        ("config.REVERSAL_COUNTS", 2, "reversal"),
+        ("config.REVERSAL_COUNTS", 3, "reversal"),
         ("config.STEP_OVERDUE_COUNTS", 8, "missing-step-top"),
         ("config.BRAKE_LIFT_CYCLES", 6, "service-brake-stuck"),
         ("config.STOPPING_COUNTS", 7, "long-stop"),
@@ -168,6 +168,18 @@ def test_a_corrupt_time_stamp_does_not_hide_an_overspeed(word):
         for at_us in range(routine.early_us - 20_000, routine.early_us + 40_000, 1000):
             flip = Fault("bit-flip", word, bit=26, at_us=at_us)
             trial = routine.demand(routine.probes["overspeed-step"], (flip,), bare=True)
+            assert not answer_to(trial, target.run(trial)).missed
+
+
+@pytest.mark.parametrize("probe", ["reversal", "runaway"])
+def test_a_demand_is_met_whenever_the_write_of_a_lock_falls_in_it(probe):
+    """The dead coil leads to a lock some 0.8 s later, and no edge is counted while that is written."""
+    routine = Routine(IMPROVED, SERVICE)
+    with closing(Simulator(Build(IMPROVED))) as target:
+        for at_us in range(routine.early_us - 900_000, routine.early_us - 500_000, 10_000):
+            trial = routine.demand(
+                routine.probes[probe], (Fault("coil-dead", "line", at_us=at_us),), bare=True
+            )
             assert not answer_to(trial, target.run(trial)).missed
 
 

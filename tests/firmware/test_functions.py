@@ -42,7 +42,7 @@ def test_reversal_sweep(rig):
         stands_s = 1.6 + mm / 1000 / (0.1 * rig.nominal_mps)
         return rig.run(at(0, "stop"), rig.speed(1.6, -0.1), rig.speed(stands_s, 0), duration_s=stands_s + 0.3)
 
-    assert untripped(run_back(13.5))
+    assert untripped(run_back(9.5))
     assert run_back(16.5).causes[0] == "reversal"
 
 

@@ -48,10 +48,18 @@ def test_brake_lift_needs_both_brakes(service, aux):
 def test_reversal_counts_from_the_furthest_point(sign):
     check = Checked("functions.reversal.Reversal")
     at_limit = (CONFIG.REVERSAL_COUNTS, "reversal")
-    assert check.first_cause(direction=sign, joined=1, moved=-sign) == at_limit
+    assert check.first_cause(direction=sign, joined=1, moved=-sign, gap_cycles=0) == at_limit
     assert check.quiet(20, moved=sign)
     assert check.quiet(3, moved=-sign) and check.quiet(3, moved=sign)
     assert check.first_cause(moved=-sign) == at_limit
+
+
+@either_way
+def test_reversal_takes_guessed_travel_only_against_the_band(sign):
+    check = Checked("functions.reversal.Reversal")
+    assert check.quiet(CONFIG.REVERSAL_COUNTS - 1, direction=sign, joined=1, moved=-sign, gap_cycles=1)
+    assert check.quiet(20, moved=sign)
+    assert check(moved=-sign) == "reversal"
 
 
 @either_way

@@ -76,6 +76,13 @@ def test_band_speed_comes_from_the_times_of_edges_and_not_of_cycles():
     assert speeds == pytest.approx([1000] * 3, abs=1)
 
 
+@pytest.mark.parametrize(("lasting_us", "speed"), [(60_000, 500), (60_008, 1000)])
+def test_band_takes_stamps_more_than_three_cycles_apart_for_one_cycle(lasting_us, speed):
+    moving = Moving()
+    moving.settle(5)
+    assert moving.cycle(5, lasting_us=lasting_us) == pytest.approx(speed, abs=1)
+
+
 def test_band_speed_halves_its_error_in_each_cycle():
     moving = Moving()
     moving.settle(5)
