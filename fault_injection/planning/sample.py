@@ -1,8 +1,9 @@
 """A sample of every row: a pilot, and then more runs where the FIT is.
 
 A row that shows no miss in n dangerous runs is credited with about 3/n of its rate as undetected. The sum of
-these is least when n goes with the square root of the rate. A row's runs depend on whether any of its pilot
-runs was dangerous, never on how many were detected, so the confidence bound stays valid.
+these is least when n goes with the square root of the rate. We go a little steeper, since a run of a small row
+takes far longer than one of a relay. A row's runs depend on whether any of its pilot runs was dangerous,
+never on how many were detected, so the confidence bound stays valid.
 """
 
 import math
@@ -18,6 +19,7 @@ from sim.faults import KINDS
 
 _PILOT_RUNS = 6
 _FIT_THAT_EARNS_THE_CAP = 200
+_RATE_EXPONENT = 0.75
 _STATE_FACTOR = 4  # a row of bit faults has thousands of sites, and most are harmless
 
 
@@ -50,7 +52,7 @@ def _wanted(space: FaultSpace, key: str, verdicts: Counter[Verdict]) -> int:
     if row.effect is Effect.DANGEROUS and not row.dc:
         return math.ceil(math.sqrt(row.fit))  # no coverage is claimed, so there is little to earn
     cap_runs = runs_to_earn(CREDIT_CAP)
-    needed = cap_runs * math.sqrt(min(1, row.fit / _FIT_THAT_EARNS_THE_CAP))
+    needed = cap_runs * min(1, row.fit / _FIT_THAT_EARNS_THE_CAP) ** _RATE_EXPONENT
     in_bits = any(KINDS[model.kind].in_bits for model in space.design.faults[key])
     return math.ceil(needed * (_STATE_FACTOR if in_bits else 1))
 

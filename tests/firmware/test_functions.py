@@ -43,7 +43,7 @@ def test_reversal_sweep(rig):
         return rig.run(at(0, "stop"), rig.speed(1.6, -0.1), rig.speed(stands_s, 0), duration_s=stands_s + 0.3)
 
     assert untripped(run_back(9.5))
-    assert run_back(16.5).causes[0] == "reversal"
+    assert run_back(12.5).causes[0] == "reversal"
 
 
 @every_speed_and_way_with("landing", "top", "bottom")
