@@ -1,9 +1,9 @@
 """A sample of every row: a pilot, and then more runs where the FIT is.
 
 A row that shows no miss in n dangerous runs is credited with about 3/n of its rate as undetected. The sum of
-these is least when n goes with the square root of the rate. We go a little steeper, since a run of a small row
-takes far longer than one of a relay. A row's runs depend on whether any of its pilot runs was dangerous,
-never on how many were detected, so the confidence bound stays valid.
+these is least when n goes with the square root of the rate. We go a little steeper, since a small row's run
+takes far longer than a relay's. A row's runs depend on whether any of its pilot runs was dangerous, never on
+how many were detected, so the confidence bound stays valid.
 """
 
 import math

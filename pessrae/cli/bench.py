@@ -1,46 +1,18 @@
 """`pessrae bench`: flash and check a bench, or start a virtual one."""
 
-import functools
 import signal
-from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import click
 
+from pessrae.cli.design_options import BuildOptions, build_options
 from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
 from safety_analysis.inputs.errors import InputError
-
-if TYPE_CHECKING:
-    from sim.build import Build
 
 _SCOPES = ("rigol", "rigol-dho", "keysight", "tektronix", "siglent", "none")
 
 _bench_file = click.argument("file", type=click.Path(path_type=Path))
-
-
-def _build_options(subcommand: Callable[..., int | None]) -> Callable[..., int | None]:
-    @click.option(
-        "--design",
-        default="improved",
-        show_default=True,
-        metavar="NAME|FILE",
-        help="improved, initial, or a design file.",
-    )
-    @click.option(
-        "--firmware", type=click.Path(path_type=Path), metavar="DIR", help="Your copy of the firmware."
-    )
-    @click.option(
-        "--without", multiple=True, metavar="DIAGNOSTIC", help="Switch a diagnostic off. Repeatable."
-    )
-    @functools.wraps(subcommand)
-    def with_build(design: str, firmware: Path | None, without: tuple[str, ...], **others: Any) -> int | None:
-        from pessrae.simulation import load_build
-
-        return subcommand(build=load_build(design, firmware, without), **others)
-
-    return with_build
 
 
 def _example(what: str, *lines: str) -> str:
@@ -61,9 +33,9 @@ def command() -> None:
 
 @command.command(epilog=_example("after changing the wiring", "pessrae bench check desk.toml"))
 @_bench_file
-@_build_options
+@build_options
 @json_option
-def check(file: Path, build: "Build", as_json: bool) -> int:
+def check(file: Path, chosen: BuildOptions, as_json: bool) -> int:
     """Name what is wrong with the wiring, firmware or scope.
 
     On a desk it tries every wire. On a testbed it only asks and looks.
@@ -71,7 +43,7 @@ def check(file: Path, build: "Build", as_json: bool) -> int:
     from hil.bench.bench import Bench
     from hil.bench.check import BenchCheck
 
-    findings = []
+    build, findings = chosen.build(), []
     with closing(Bench(file, build)) as bench:
         for finding in BenchCheck(bench, build).findings():
             findings.append(finding)
@@ -95,9 +67,9 @@ def check(file: Path, build: "Build", as_json: bool) -> int:
     epilog=_example("for a design of your own", "pessrae bench flash desk.toml --design mine.toml")
 )
 @_bench_file
-@_build_options
+@build_options
 @click.option("--erase", is_flag=True, help="Give up files on the boards that no flash put there.")
-def flash(file: Path, build: "Build", erase: bool) -> None:
+def flash(file: Path, chosen: BuildOptions, erase: bool) -> None:
     """Flash the stimulus board and the controllers in FILE."""
     from hil.bench.bench import load_for
     from hil.bench.builds import bench_image, stimulus_image
@@ -106,6 +78,7 @@ def flash(file: Path, build: "Build", erase: bool) -> None:
     from hil.flashing.image import controller_image
     from hil.flashing.ports import find_ports
 
+    build = chosen.build()
     settings = load_for(file, build)
     image_of = bench_image if settings.build == "test" else controller_image
     channels = range(build.design.channels)
@@ -128,12 +101,12 @@ def flash(file: Path, build: "Build", erase: bool) -> None:
     )
 )
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path), default="virtual-bench.toml")
-@_build_options
+@build_options
 @click.option(
     "--scope", type=click.Choice(_SCOPES), default=_SCOPES[0], show_default=True, help="Its dialect."
 )
 @click.option("--testbed", is_flag=True, help="Connect the boards to a simulated escalator.")
-def virtual(file: Path, build: "Build", scope: str, testbed: bool) -> None:
+def virtual(file: Path, chosen: BuildOptions, scope: str, testbed: bool) -> None:
     """Run a bench without hardware, and write its file.
 
     It runs until Ctrl-C. The boards are real MicroPython processes behind pseudo-terminals, and the scope
@@ -148,6 +121,7 @@ def virtual(file: Path, build: "Build", scope: str, testbed: bool) -> None:
         raise InputError("exists and is not a virtual bench's file; give another name", file)
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, signal.default_int_handler)
+    build = chosen.build()
     try:
         bench = VirtualBench(build, None if scope == "none" else scope, testbed)
     except InterpreterError as error:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from fault_injection.targets.choice import TargetChoice
     from sim.build import Build
 
-_OPTIONS = {
+_BUILD_OPTIONS = {
     "design": click.option(
         "--design",
         default="improved",
@@ -21,7 +21,7 @@ _OPTIONS = {
         help="improved, initial, or a design file.",
     ),
     "firmware": click.option(
-        "--firmware", type=click.Path(path_type=Path), metavar="DIR", help="Run your copy of the firmware."
+        "--firmware", type=click.Path(path_type=Path), metavar="DIR", help="Your copy of the firmware."
     ),
     "without": click.option(
         "--without",
@@ -29,6 +29,8 @@ _OPTIONS = {
         metavar="DIAGNOSTIC",
         help="Switch a diagnostic off, such as relay-feedback. Repeatable.",
     ),
+}
+_OPTIONS = _BUILD_OPTIONS | {
     "target": click.option(
         "--target",
         default="sim",
@@ -40,10 +42,19 @@ _OPTIONS = {
 
 
 @dataclass(frozen=True)
-class DesignOptions:
+class BuildOptions:
     design: str
     firmware: Path | None
     without: tuple[str, ...]
+
+    def build(self) -> "Build":
+        from pessrae.simulation import load_build
+
+        return load_build(self.design, self.firmware, self.without)
+
+
+@dataclass(frozen=True)
+class DesignOptions(BuildOptions):
     target: str
 
     @property
@@ -51,16 +62,14 @@ class DesignOptions:
         """Whatever may name an input file, for `refuse_overwriting`."""
         return Path(self.design), Path(self.target)
 
-    def build(self) -> "Build":
-        from pessrae.simulation import load_build
-
-        return load_build(self.design, self.firmware, self.without)
-
     def target_choice(self, plain: bool = False) -> "TargetChoice":
         from fault_injection.targets.choice import TargetChoice
 
         return TargetChoice(self.target, plain)
 
+
+build_options = option_group("chosen", BuildOptions, _BUILD_OPTIONS)
+"""For commands that put a build on boards, and so have no --target."""
 
 design_options = option_group("chosen", DesignOptions, _OPTIONS)
 """Adds the options to a command, which receives them together as `chosen: DesignOptions`."""

@@ -1,11 +1,11 @@
 """`pessrae flash`: put the controller on boards, check them, and ask why they have stopped."""
 
 import math
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from pessrae.cli.design_options import BuildOptions, build_options
 from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
 from safety_analysis.inputs.errors import InputError
 
@@ -23,9 +23,7 @@ Example, both channels, one by its port and one by its USB serial number:
 @click.option("--list", "listing", is_flag=True, help="List the USB serial ports, without opening any.")
 @click.option("--causes", is_flag=True, help="Show why running boards have stopped. They run on.")
 @click.option("--verify", is_flag=True, help="Compare the boards' files instead of writing them.")
-@click.option("--design", default="improved", show_default=True, metavar="NAME|FILE", help="The settings.")
-@click.option("--firmware", type=click.Path(path_type=Path), metavar="DIR", help="Your copy of the firmware.")
-@click.option("--without", multiple=True, metavar="DIAGNOSTIC", help="Leave a diagnostic out. Repeatable.")
+@build_options
 @click.option("--channel", type=click.IntRange(min=1), metavar="N", help="The channel of a single board.")
 @click.option("--test-build", is_flag=True, help="Add the agent that injects faults. Never for service.")
 @click.option("--erase", is_flag=True, help="Delete files on the boards that no earlier flash put there.")
@@ -43,9 +41,7 @@ def command(
     listing: bool,
     causes: bool,
     verify: bool,
-    design: str,
-    firmware: Path | None,
-    without: tuple[str, ...],
+    chosen: BuildOptions,
     channel: int | None,
     test_build: bool,
     erase: bool,
@@ -70,9 +66,8 @@ def command(
         if causes:
             return _show_causes(ports, as_json)
         from hil.flashing.image import controller_image
-        from pessrae.simulation import load_build
 
-        build = load_build(design, firmware, without)
+        build = chosen.build()
         channels = _channels(len(ports), channel, build.design.channels)
         images = {
             port: controller_image(build, number, test_build)

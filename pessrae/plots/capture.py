@@ -1,7 +1,6 @@
-"""Waveforms: a saved capture, and the oscilloscope shot behind a demand-to-open time."""
+"""The waveforms of a saved capture."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,10 +9,7 @@ from matplotlib.ticker import EngFormatter
 
 from hil.captures.model import UNKNOWN, Capture, Channel, Floats, LogicChannel
 from hil.captures.outline import outline
-from pessrae.plots.style import BLUE, GREEN, GREY, RED, new_figure, styled
-
-if TYPE_CHECKING:  # hil.scope loads pyvisa, which a saved capture does not need
-    from hil.scope import Opening, Response, ScopeSettings, Shot
+from pessrae.plots.style import BLUE, GREEN, new_figure, styled
 
 _LOGIC_INCHES = 0.55
 _ANALOG_INCHES = 1.4
@@ -45,28 +41,6 @@ def capture_figure(
     return figure
 
 
-@styled()
-def response_figure(shot: "Shot", settings: "ScopeSettings", response: "Response | None" = None) -> Figure:
-    """The demand marker and the contacts. Without a `response` it shows a record that was refused."""
-    figure, lanes = _lanes([_ANALOG_INCHES] * len(settings.probes))
-    openings = {"line": response.line, "brake": response.brake} if response else {}
-    for axes, (name, probe) in zip(lanes, settings.probes.items(), strict=True):
-        waveform = shot[probe.channel]
-        times_s = waveform.times_s - (response.demand_s if response else 0.0)
-        axes.plot(*outline(times_s, waveform.volts), color=BLUE, linewidth=0.9)
-        axes.update_datalim([(0.0, level_v) for level_v in probe.levels_v])  # or a flat record is all noise
-        axes.axvline(0, color=GREY, linestyle=":", linewidth=1)
-        axes.yaxis.set_major_formatter(EngFormatter("V"))
-        _label(axes, name)
-        if opening := openings.get(name):
-            _mark_opening(axes, opening)
-    if response:
-        firsts_s = [each.first_open_s or 0.0 for each in openings.values() if each]
-        lanes[-1].set_xlim(left=max(times_s[0], min(0.0, *firsts_s) - settings.watch_s / 5))
-    lanes[-1].set_xlabel("Time from the demand" if response else "Time from the trigger")
-    return figure
-
-
 def _lanes(heights: Sequence[float]) -> tuple[Figure, list[Axes]]:
     figure = new_figure(9.0, sum(heights) + 1.0)
     lanes = list(figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0])
@@ -85,13 +59,3 @@ def _label(axes: Axes, name: str) -> None:
 def _draw_steps(axes: Axes, times_s: Floats, values: Floats, end_s: float, colour: str) -> None:
     points = outline(np.append(times_s, end_s), np.append(values, values[-1]))
     axes.step(*points, where="post", color=colour, linewidth=0.9)
-
-
-def _mark_opening(axes: Axes, opening: "Opening") -> None:
-    if opening.open_s is None:
-        text = f"closed at {opening.watched_s * 1000:.0f} ms, where the record ends"
-    else:
-        axes.axvline(opening.open_s, color=RED, linestyle="--", linewidth=1)
-        bounces = f", after {opening.bounces} bounce{'s' * (opening.bounces > 1)}" if opening.bounces else ""
-        text = f"open at {opening.open_s * 1000:.2f} ms{bounces}"
-    axes.set_title(text, loc="right", color=RED, fontsize="medium")

@@ -10,7 +10,7 @@ from safety_analysis.fmeda.reading.parts import Parts
 from safety_analysis.fmeda.reading.rates import read_mode_rates
 from safety_analysis.fmeda.reading.ratios import read_coverage, read_shares
 from safety_analysis.fmeda.reading.safety_functions import read_safety_functions
-from safety_analysis.fmeda.reading.unused_columns import warn_if_overlooked
+from safety_analysis.fmeda.reading.unused_columns import warn_if_overlooked, warn_if_qualified
 from safety_analysis.fmeda.worksheet import Row, Worksheet
 from safety_analysis.inputs.table.options import TableOptions
 from safety_analysis.inputs.table.reader import read_table
@@ -34,6 +34,7 @@ def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Wor
     coverages = read_coverage(parts, effects, share_unit)
     functions, needed_by = parts.texts("function"), read_safety_functions(parts)
     warn_if_overlooked(table, "shared", _LIKE_SHARED)
+    warn_if_qualified(table, "dc")
     shared, assumed = parts.flags("shared"), parts.flags("assumed")
     rows = tuple(
         Row(

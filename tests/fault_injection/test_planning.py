@@ -77,7 +77,7 @@ def test_the_largest_rows_get_the_runs_that_earn_99_percent(space):
     pilot = sample.pilot(space, None)
     more = sample.top_up(space, pilot, all_dangerous(pilot), None)
     assert pilot["RL6:short"] + more["RL6:short"] == 299
-    assert more["Y1:drift"] > more["Q11:short"] > more["R112:short"]
+    assert more["Y1:drift"] > more["U31:open"] > more["R112:short"]
 
 
 def test_allocation_does_not_look_at_what_was_detected(space):

@@ -1,11 +1,7 @@
-import numpy as np
 import pytest
 
 from hil.captures import quadrature_edges, read_capture
-from hil.scope import ContactProbe, ScopeSettings, Waveform, measure_response
 from pessrae.cli.trace import _position
-from pessrae.plots.capture import response_figure
-from pessrae.plots.style import svg_text
 
 FORWARD = [(0, 0), (1, 0), (1, 1), (0, 1)]
 
@@ -106,13 +102,3 @@ def test_the_plot_never_replaces_the_capture(cli, encoder):
 )
 def test_bad_options_get_one_line(cli, encoder, options, message):
     assert message in cli("trace", encoder(range(9)), *options.split()).refusal
-
-
-def test_the_plot_of_a_shot_states_what_was_measured():
-    times = np.arange(-5000, 5000)
-    levels = {1: times >= 0, 2: (times < 400) | (abs(times - 440) < 10), 3: times < np.inf}
-    shot = {channel: Waveform(-0.5, 1e-4, 3.3 * level) for channel, level in levels.items()}
-    settings = ScopeSettings(resource="unused", brake=ContactProbe(channel=3))
-    picture = svg_text(response_figure(shot, settings, measure_response(shot, settings)))
-    assert "open at 45.10 ms, after 1 bounce" in picture
-    assert "closed at 500 ms" in picture

@@ -1,4 +1,4 @@
-"""Columns that were not recognised, but look as if they matter. Without them a sheet reads too well."""
+"""Columns that were not recognised, or only in part. Without a warning such a sheet reads too well."""
 
 import re
 
@@ -22,3 +22,11 @@ def warn_of_unused(table: Table, name: str, likeness: re.Pattern[str]) -> None:
         if likeness.search(" ".join(words(heading.title))):
             advice = f"to apply it, give --column {name}={column_letter(heading.index)}"
             table.warn("unused columns", f"column {quoted(heading.title)} is not used; {advice}")
+
+
+def warn_if_qualified(table: Table, name: str) -> None:
+    """A header such as "DC (latent)" may hold another quantity than its first word says."""
+    if table.has(name) and table.matches[name].remark and name not in table.options.columns:
+        title = quoted(table.matches[name].heading.title)
+        advice = f"if that is right, say so with --column {name}={table.letter(name)}"
+        table.warn("qualified columns", f"column {title} is read as {name}; {advice}")

@@ -417,3 +417,10 @@ def test_any_slip_gives_rows_or_one_line(tmp_path_factory, position, removed, ty
         assert read_worksheet(path).rows
     except InputError as error:
         assert str(error).startswith(str(path))
+
+
+def test_a_coverage_column_with_an_unknown_remark_is_pointed_out(tmp_path):
+    path = tmp_path / "sheet.csv"
+    path.write_text("ref,mode,fit,effect,DC (latent)\nK1,short,100,dangerous,99%\n")
+    assert "column 'DC (latent)' is read as dc" in read_worksheet(path).warnings[0]
+    assert not read_worksheet(path, TableOptions(columns={"dc": "E"})).warnings
