@@ -52,7 +52,7 @@ def _wanted(space: FaultSpace, key: str, verdicts: Counter[Verdict]) -> int:
     if row.effect is Effect.DANGEROUS and not row.dc:
         return math.ceil(math.sqrt(row.fit))  # no coverage is claimed, so there is little to earn
     cap_runs = runs_to_earn(CREDIT_CAP)
-    needed = cap_runs * min(1, row.fit / _FIT_THAT_EARNS_THE_CAP) ** _RATE_EXPONENT
+    needed: float = cap_runs * min(1, row.fit / _FIT_THAT_EARNS_THE_CAP) ** _RATE_EXPONENT
     in_bits = any(KINDS[model.kind].in_bits for model in space.design.faults[key])
     return math.ceil(needed * (_STATE_FACTOR if in_bits else 1))
 
