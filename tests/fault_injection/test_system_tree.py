@@ -23,7 +23,7 @@ def evidence(ref, fit, detected=0, undetected=0, hazards=0, no_effect=0, shared=
         Verdict.NO_EFFECT: no_effect,
     }
     row = Row(ref=ref, mode="short", fit=fit, effect=Effect(effect), shared=shared)
-    return RowEvidence(row, Counter(verdicts), hazards)
+    return RowEvidence(row, Counter(verdicts), hazards=hazards)
 
 
 def tree_of(rows, channels=2, pairs=(), common_causes=(), **conditions):

@@ -12,13 +12,15 @@ import pytest
 from distributed import LocalCluster
 
 from fault_injection.execution import cluster
-from fault_injection.execution.worker import Batch
+from fault_injection.execution.worker import BaselineJob
+from fault_injection.routine import Service
 from fault_injection.targets.target import TargetError
 from safety_analysis.inputs.errors import InputError
 from tests.fault_injection.campaigns import campaign_of, cut_short, resume, runs_in
 from tests.fault_injection.small_design import campaign_copy, small_campaign, small_design  # noqa: F401
 
 HOST = "127.0.0.1"
+JOB = BaselineJob(Service(1, 0.0, 0), locked=False)
 
 
 @pytest.fixture
@@ -65,16 +67,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(
         closing(cluster.Cluster(older, address)) as executor,
         pytest.raises(InputError, match="another version"),
     ):
-        list(executor.answers([Batch(())]))
+        list(executor.answers([JOB]))
 
 
 def test_a_cluster_without_workers_or_scheduler_does_not_hang(scheduler, small_design):
     with closing(cluster.Cluster(campaign_of(small_design), scheduler.scheduler_address, 0.3)) as executor:
         with pytest.raises(TargetError, match="no worker"):
-            list(executor.answers([Batch(())]))
+            list(executor.answers([JOB]))
         scheduler.close()
         with pytest.raises(TargetError, match="is lost"):
-            list(executor.answers([Batch(())]))
+            list(executor.answers([JOB]))
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(cli, small_design, tmp_path, monkeypatch):
