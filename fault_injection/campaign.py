@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Self
 
+import hil
 import sim
 from fault_injection.targets.choice import TargetChoice
 from safety_analysis.fmeda.worksheet import Row
@@ -19,8 +20,8 @@ from sim.firmware_source import FirmwareSource
 @cache
 def method_hash() -> str:
     digest = hashlib.sha256()
-    for package in (Path(sim.__file__).parent, Path(__file__).parent):
-        for path in sorted(package.rglob("*.py")):
+    for package in (sim.__file__, hil.__file__, __file__):
+        for path in sorted(Path(package).parent.rglob("*.py")):
             digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()
 
@@ -51,7 +52,7 @@ class Campaign:
     depth: Depth = field(default_factory=Depth)
     target: TargetChoice = field(default_factory=TargetChoice)
     method: str = field(default_factory=method_hash)
-    """Identifies the simulator, planner and judge."""
+    """Identifies the targets, planner and judge."""
 
     @property
     def design(self) -> Design:

@@ -1,7 +1,7 @@
 """The measured list of pairs and common causes that defeat the controller."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
@@ -35,8 +35,7 @@ class Defeat:
 
     @property
     def name(self) -> str:
-        names = "; then ".join(each.name for each in self.classes)
-        return names if self.series == "pair" else f"{names} in all channels"
+        return _name_of(self.classes)
 
     @property
     def weight(self) -> float:
@@ -56,6 +55,8 @@ class Combinations:
     possible: Mapping[str, int]
     defeats: Sequence[Defeat]
     complete: bool
+    names: Set[str] = frozenset()
+    """Of all that were tried."""
 
     @property
     def row_pairs(self) -> set[tuple[str, str]]:
@@ -96,15 +97,22 @@ def read_combinations(store: Store) -> Combinations:
         {each["number"]: FaultClass(**each) for each in note[key]} for key in ("hidden", "every")
     )
     defeats = []
+    names = set()
     for series in SERIES:
         found = []
         for run in store.runs(series):
             *first, last = run.experiment.origins
-            classes = [*map(hidden.get, first), every.get(last)]
+            classes = tuple(filter(None, [*map(hidden.get, first), every.get(last)]))
             # Runs of an earlier plan are there while a campaign that had errors is being resumed.
-            if run.result.judged and all(classes):
+            if run.result.judged and len(classes) == len(run.experiment.origins):
                 tried[series] += 1
+                names.add(_name_of(classes))
                 if run.result.hazard:
-                    found.append(Defeat(run, tuple(filter(None, classes))))
+                    found.append(Defeat(run, classes))
         defeats += sorted(found, key=lambda defeat: -defeat.weight)
-    return Combinations(tried, note["possible"], defeats, complete=tried == note["possible"])
+    return Combinations(tried, note["possible"], defeats, complete=tried == note["possible"], names=names)
+
+
+def _name_of(classes: Sequence[FaultClass]) -> str:
+    names = "; then ".join(each.name for each in classes)
+    return names if len(classes) > 1 else f"{names} in all channels"

@@ -13,7 +13,7 @@ from sim.design import Design
 from sim.faults import KINDS
 
 _HIDDEN = (Verdict.NO_EFFECT, Verdict.DANGEROUS_UNDETECTED)
-_DANGEROUS = (Verdict.DANGEROUS_DETECTED, Verdict.DANGEROUS_UNDETECTED)
+DANGEROUS = (Verdict.DANGEROUS_DETECTED, Verdict.DANGEROUS_UNDETECTED)
 
 
 @dataclass(frozen=True)
@@ -88,14 +88,14 @@ def _classes(
         }
 
     return [
-        FaultClass(name, run.number, members[name].total(), fits(name), run.result.verdict in _DANGEROUS)
+        FaultClass(name, run.number, members[name].total(), fits(name), run.result.verdict in DANGEROUS)
         for name, run in standing_for.items()
     ]
 
 
 def _severity(run: Run) -> tuple[bool, float]:
     fault = run.experiment.faults[0]
-    return run.result.verdict in _DANGEROUS, 0 if KINDS[fault.kind].in_bits else abs(fault.amount)
+    return run.result.verdict in DANGEROUS, 0 if KINDS[fault.kind].in_bits else abs(fault.amount)
 
 
 def _share_of_kind(design: Design, row: str, kind: str) -> float:

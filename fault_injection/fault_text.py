@@ -10,7 +10,7 @@ from sim.build import Build
 from sim.design import FaultModel
 from sim.faults import KINDS, NAMED_SITES, Fault
 from sim.mcu.registers import REGISTER_BITS
-from sim.standard import microseconds
+from sim.standard import SECOND, microseconds
 from sim.trial import Script
 
 _SHAPE = re.compile(r"(?P<what>.+)@(?P<seconds>[^@,]+)(?P<options>(,[^,=]+=[^,]*)*)")
@@ -39,22 +39,37 @@ def _parse(text: str, build: Build, script: Script) -> Fault:
     if not shape:
         raise ValueError("write it as REF:MODE@SECONDS, such as RL6:short@0.5")
     at_us = script.origin_us + microseconds(_number(shape["seconds"], "the time"))
-    if not 0 <= at_us < script.end_us:
-        raise ValueError(f"the run lasts only {(script.end_us - script.origin_us) / 1e6:g} s")
-    pairs = (option.partition("=") for option in shape["options"].split(",")[1:])
-    options = {name.strip(): value.strip() for name, _, value in pairs}
-    for name in options.keys() - _OPTIONS:
-        raise ValueError(unknown_name("option", name, _OPTIONS))
+    if at_us < 0:
+        raise ValueError(f"that is before power-on, at {-script.origin_us / SECOND:g} s")
+    if at_us >= script.end_us:
+        raise ValueError(f"the run lasts only {(script.end_us - script.origin_us) / SECOND:g} s")
+    options = _options(shape["options"])
 
     ref, _, mode = map(str.strip, shape["what"].partition(":"))
     if ref in KINDS:
         fault = Fault(ref, mode)
+        if "kind" in options:
+            raise ValueError(f"{ref} is a kind already; ,kind= chooses among those of a worksheet row")
         if KINDS[ref].unit and "amount" not in options:
             raise ValueError(f"{ref} needs ,amount= ({KINDS[ref].unit})")
     else:
         fault = _fault_of_row(ref, mode, options.get("kind"), build)
+    if "amount" in options and not KINDS[fault.kind].unit:
+        raise ValueError(f"{fault.kind} takes no amount")
     fault = fault._replace(site=options.get("site", fault.site), at_us=at_us)
     return _checked(_with_numbers(fault, options, build.design.channels), build)
+
+
+def _options(text: str) -> dict[str, str]:
+    options: dict[str, str] = {}
+    for option in text.split(",")[1:]:
+        name, _, value = map(str.strip, option.partition("="))
+        if name not in _OPTIONS:
+            raise ValueError(unknown_name("option", name, _OPTIONS))
+        if name in options:
+            raise ValueError(f"{name} is given twice; give each fault on its own")
+        options[name] = value
+    return options
 
 
 def _fault_of_row(ref: str, mode: str, kind: str | None, build: Build) -> Fault:
@@ -95,13 +110,15 @@ def _with_numbers(fault: Fault, options: dict[str, str], channels: int) -> Fault
 def _checked(fault: Fault, build: Build) -> Fault:
     kind = KINDS[fault.kind]
     sites = sites_of(fault.kind, build)
+    if kind.sites and not fault.site:
+        raise ValueError(f"{fault.kind} needs ,site= (which {kind.sites}, such as {next(iter(sites))})")
     if fault.site not in sites:
         raise ValueError(unknown_name(kind.sites, fault.site, list(sites)) if kind.sites else "takes no site")
     if fault.bit not in sites[fault.site]:
         raise ValueError(f"the bit must be one of {', '.join(map(str, sites[fault.site]))}")
     low, high = kind.bounds
     if not low <= fault.amount <= high or (kind.unit == "level" and fault.amount not in (0, 1)):
-        raise ValueError(f"the amount must be from {low:g} to {high:g} ({kind.unit or 'unused'})")
+        raise ValueError(f"the amount must be from {low:g} to {high:g} ({kind.unit})")
     return fault
 
 

@@ -43,11 +43,11 @@ def trial_to_show(
     routine = Routines(design).get(experiment.service, experiment.phase)
     view = view or ("demand" if result.hazard or probe_name else "reveal")
     if view == "reveal":
+        if probe_name:
+            raise InputError("--show reveal makes no demand", place="--probe")
         trial, what = routine.reveal(experiment.faults), "the full design, running on with one stop and start"
     else:
-        probes = routine.probes | (
-            {routine.refused_start.name: routine.refused_start} if routine.refused_start else {}
-        )
+        probes = {probe.name: probe for probe in (*routine.probes.values(), routine.refused_start) if probe}
         likely = (*(result.missed if view == "demand" else ()), *result.bare_failed, experiment.probe)
         name = probe_name or likely[0]
         if name not in probes:
@@ -57,6 +57,5 @@ def trial_to_show(
         what = f"the {'bare channel' if view == 'bare' else 'full design'} under the demand {name}"
     origin_us = min(fault.at_us for fault in experiment.faults)
     end_us = on_frame(max(trial.script.end_us, origin_us) + _AFTERMATH_US * (view != "reveal"))
-    return trial._replace(
-        script=trial.script._replace(origin_us=origin_us, end_us=end_us), watch=None, traced=True
-    ), what
+    script = trial.script._replace(origin_us=origin_us, end_us=end_us)
+    return trial._replace(script=script, watch=None, traced=True), what

@@ -32,14 +32,18 @@ class Shrinker:
 
     def shrunk(self, experiment: Experiment) -> tuple[Experiment, Result]:
         """Takes what `to_be_shrunk` gave."""
+        given = experiment
         for step in (self._fewer_faults, self._plainer_time, self._plainer_service, self._first_channel):
             experiment = next(filter(self._shows_hazard, step(experiment)), experiment)
         for index in range(len(experiment.faults)):
             experiment = self._mildest(experiment, index)
-        lasting = experiment.phase != "demand" or self._shows_hazard(self._long_before(experiment))
+        lasting = self._lasts(experiment) or self._lasts(given)  # a milder form may have lost that
         note = "missed even after the diagnostic interval" if lasting else "missed only soon after the fault"
         verdict = Verdict.DANGEROUS_UNDETECTED
         return experiment, Result(verdict, self._target.name, missed=(experiment.probe,), note=note)
+
+    def _lasts(self, experiment: Experiment) -> bool:
+        return experiment.phase != "demand" or self._shows_hazard(self._long_before(experiment))
 
     def _shows_hazard(self, experiment: Experiment) -> bool:
         routine = self._space.routines.get(experiment.service, experiment.phase)

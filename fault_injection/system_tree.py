@@ -5,7 +5,7 @@ since the runs showed that it opens the line.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from fault_injection.assessment import Assessment
 from fault_injection.coverage import RowEvidence
 from fault_injection.experiment import Verdict
 from fault_injection.planning.space import row_key
+from fault_injection.probes import probes_of
 from safety_analysis.fault_tree.analysis import Analysis
 from safety_analysis.fault_tree.builder import TreeBuilder
 from safety_analysis.fault_tree.minimal_sets import RankedSet
@@ -128,10 +129,16 @@ class SystemTree:
 
 
 def system_tree(assessment: Assessment) -> SystemTree:
-    """That of overspeed."""
-    main = assessment.main
-    rows = [evidence for evidence in assessment.rows if rows_of_function([evidence.credited], main.name)]
-    measured = assessment.combinations
+    """That of overspeed, with every row that helped to defeat it, whatever the worksheet lists it under."""
+    main, measured = assessment.main, assessment.combinations
+    others = {probe.name for probe in probes_of(assessment.design, 1) if probe.function != main.name}
+    defeats = (defeat for defeat in measured.defeats if not others.issuperset(defeat.run.result.missed))
+    involved = {row for defeat in defeats for each in defeat.classes for row in each.rows}
+    rows = [
+        evidence
+        for evidence in assessment.rows
+        if rows_of_function([evidence.credited], main.name) or row_key(evidence.claimed) in involved
+    ]
     return SystemTree(rows, main.credited, measured.row_pairs, measured.common_cause_rows)
 
 
@@ -139,7 +146,10 @@ class _Branches:
     """Names end in words of ours, which keeps them apart whatever the user's parts are called."""
 
     def __init__(self, rows: Sequence[RowEvidence], totals: Totals) -> None:
-        self._evidence = {row_key(evidence.claimed): evidence for evidence in rows}
+        self._evidence: defaultdict[str, list[RowEvidence]] = defaultdict(list)
+        """Rows of the same name, as in two blocks, share their runs."""
+        for evidence in rows:
+            self._evidence[row_key(evidence.claimed)].append(evidence)
         self._channels = totals.channels
         self._conditions = totals.conditions
         credited = [(evidence.credited, _share_of_hazards(evidence)) for evidence in rows]
@@ -162,12 +172,13 @@ class _Branches:
     def _redundancy(self, common_causes: Collection[str]) -> Iterator[_Gate]:
         beta, beta_d = self._conditions.beta, self._conditions.beta_d
         common = [(row, beta * fit) for row, fit in self._covered]
-        # IEC 61508-6 takes a detected failure of all channels to be safe. These were not.
-        common += (
-            (row, beta_d * (row.fit - row.undetected_fit))
-            for row, _ in self._covered
-            if row_key(row) in common_causes
-        )
+        # IEC 61508-6 counts only what is dangerous and undetected in one channel. These rows defeated all.
+        for row, _ in self._covered:
+            if row_key(row) in common_causes:
+                hidden_fit = max(row.undetected_fit, self._share_hidden(row_key(row)) * row.fit)
+                common.append(
+                    (row, beta * (hidden_fit - row.undetected_fit) + beta_d * (row.fit - hidden_fit))
+                )
         yield _Gate("Common cause", "The same failure in all channels", _by_part(common, "common cause"))
         channels = [self._channel(number, 1 - beta) for number in range(1, self._channels + 1)]
         yield _Gate("All channels", "Each for its own cause", [c for c in channels if c.inputs], True)
@@ -186,7 +197,7 @@ class _Branches:
                 f"{first} and a second",
                 "",
                 [
-                    self._anywhere(first, "is hidden", _share_hidden(self._evidence[first])),
+                    self._anywhere(first, "is hidden", self._share_hidden(first)),
                     _Gate(f"{first}, second fault", "", events),
                 ],
                 needs_all=True,
@@ -195,9 +206,15 @@ class _Branches:
         ]
 
     def _anywhere(self, key: str, suffix: str, share: float) -> Event:
-        row = self._evidence[key].claimed
-        fit = share * row.fit * (1 if row.shared else self._channels)
-        return Event(f"{key} {suffix}", row.function, fit, row.ref)
+        rows = [evidence.claimed for evidence in self._evidence[key]]
+        fit = share * math.fsum(row.fit * (1 if row.shared else self._channels) for row in rows)
+        return Event(f"{key} {suffix}", rows[0].function, fit, rows[0].ref)
+
+    def _share_hidden(self, key: str) -> float:
+        """An upper bound, at the confidence of the credited coverage. Enumerated bits can only raise it."""
+        evidence = self._evidence[key][0]
+        samples = evidence.verdicts, evidence.verdicts - evidence.enumerated
+        return 1 - min(map(_least_share_revealed, samples))
 
 
 def _by_part(rates: Sequence[tuple[Row, float]], suffix: str) -> list[_Gate | Event]:
@@ -218,14 +235,19 @@ def _by_part(rates: Sequence[tuple[Row, float]], suffix: str) -> list[_Gate | Ev
 
 
 def _share_of_hazards(evidence: RowEvidence) -> float:
-    """Of a row's undetected runs, those in which the other channel did not help."""
-    return evidence.hazards / evidence.verdicts[Verdict.DANGEROUS_UNDETECTED] if evidence.hazards else 0.0
+    """Of a row's undetected runs, those in which the other channel did not help.
+
+    Enumerated bits must not dilute it, so every hazard is set against the sample's runs, if it has any.
+    """
+    undetected = evidence.verdicts[Verdict.DANGEROUS_UNDETECTED]
+    sampled = undetected - evidence.enumerated[Verdict.DANGEROUS_UNDETECTED]
+    return min(1.0, evidence.hazards / (sampled or undetected)) if evidence.hazards else 0.0
 
 
-def _share_hidden(evidence: RowEvidence) -> float:
-    """An upper bound, at the confidence of the credited coverage."""
-    revealed = evidence.verdicts[Verdict.SAFE] + evidence.verdicts[Verdict.DANGEROUS_DETECTED]
-    return 1 - coverage_lower_bound(revealed, evidence.judged_runs)
+def _least_share_revealed(verdicts: Counter[Verdict]) -> float:
+    """What was not injected counts as hidden."""
+    revealed = verdicts[Verdict.SAFE] + verdicts[Verdict.DANGEROUS_DETECTED]
+    return coverage_lower_bound(revealed, verdicts.total())
 
 
 def _events(gate: _Gate) -> Iterator[Event]:

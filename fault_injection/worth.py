@@ -19,7 +19,7 @@ class DiagnosticWorth:
     diagnostic: str
     judged_again: int
     lost: int
-    """Runs that count as covered only with it."""
+    """Runs that count as detected or safe only with it."""
     new_hazards: int
     rows: tuple[str, ...]
     """Those that lose runs, the most first."""
@@ -43,19 +43,29 @@ class Loss:
     new_hazards: int = 0
     lost: Counter[str] = field(default_factory=Counter)
     shifts: defaultdict[str, Counter[Verdict]] = field(default_factory=lambda: defaultdict(Counter))
+    enumerated_shifts: defaultdict[str, Counter[Verdict]] = field(
+        default_factory=lambda: defaultdict(Counter)
+    )
 
     def add(self, before: Run, after: Run) -> None:
         row = before.experiment.rows[0]
         self.judged_again += 1
         self.new_hazards += after.result.hazard
-        if after.result.verdict not in _REVEALED:
+        if before.result.verdict in _REVEALED and after.result.verdict not in _REVEALED:
             self.lost[row] += 1
-        self.shifts[row][before.result.verdict] -= 1
-        self.shifts[row][after.result.verdict] += 1
+        for shifts in (
+            [self.shifts, self.enumerated_shifts] if before.experiment.enumerated else [self.shifts]
+        ):
+            shifts[row][before.result.verdict] -= 1
+            shifts[row][after.result.verdict] += 1
 
     def applied_to(self, evidence: RowEvidence) -> RowEvidence:
-        shift = self.shifts.get(row_key(evidence.claimed), Counter())
-        return replace(evidence, verdicts=evidence.verdicts + shift)
+        row = row_key(evidence.claimed)
+        return replace(
+            evidence,
+            verdicts=evidence.verdicts + self.shifts[row],
+            enumerated=evidence.enumerated + self.enumerated_shifts[row],
+        )
 
 
 def read_losses(store: Store) -> dict[str, Loss]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from fault_injection.summary.model import LARGEST_MASK
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
 from sim.causes import CAUSES, cause_names
@@ -13,7 +14,6 @@ Reading = tuple[str, ...] | None
 
 NAMES = [*(cause.name for cause in CAUSES), "unknown"]
 
-_LARGEST_MASK = 0xFFFFFFF
 _NOTHING = ("none", "silent", "0", "-")
 _NOT_READ = ("unread", "?")
 
@@ -23,7 +23,7 @@ def parse_reading(shown: Shown, place: str) -> Reading:
     if shown is None:
         return None
     if isinstance(shown, int):
-        if not 0 <= shown <= _LARGEST_MASK:
+        if not 0 <= shown <= LARGEST_MASK:
             raise InputError(f"{shown:#x} does not fit in seven hexadecimal digits", place=place)
         return tuple(cause_names(shown))
     text = shown if isinstance(shown, str) else ",".join(shown) or "none"

@@ -69,14 +69,14 @@ def _suspect(channel: int | None, leads: Sequence[_Lead], total_fit: float) -> S
     best = max(by_match, key=by_match.__getitem__)
     least_fit = _LEAST_MODE_SHARE * max(by_mode.values())
     modes = sorted((mode for mode in by_mode if by_mode[mode] >= least_fit), key=lambda mode: -by_mode[mode])
-    mode_fits = {lead.row.mode: lead.row.fit for lead in leads}
+    rows = {id(lead.row): lead.row for lead in leads}.values()  # two blocks may each have the same row
     return Suspect(
         ref=leads[0].row.ref,
         function=leads[0].row.function,
         channel=channel,
         modes=tuple(modes),
         share=sum(by_mode.values()) / total_fit,
-        fit=sum(mode_fits[mode] for mode in modes),
+        fit=sum(row.fit for row in rows if row.mode in modes),
         match=best.quality,
         extra=tuple(sorted(best.extra)),
         missing=tuple(sorted(best.missing)),

@@ -29,6 +29,7 @@ _OPERATORS: dict[type[ast.operator], type[ast.operator]] = {
     ast.Sub: ast.Add,
     ast.Mult: ast.FloorDiv,
     ast.FloorDiv: ast.Mult,
+    ast.Mod: ast.FloorDiv,
     ast.BitAnd: ast.BitOr,
     ast.BitOr: ast.BitAnd,
     ast.BitXor: ast.BitOr,
@@ -72,7 +73,7 @@ def _mutants_in(file: str, tree: ast.Module) -> Iterator[Mutant]:
         repeat = f" #{statements[scope, before]}" if statements[scope, before] > 1 else ""
         seen = {before}
         for place, node in enumerate(ast.walk(part)):
-            for replacement in _variants(node, is_test=node is part and part is not statement):
+            for replacement in (*(_headings(statement) if node is part else ()), *_variants(node)):
                 after = ast.unparse(_replaced(copy.deepcopy(part), place, replacement))
                 if after not in seen:
                     seen.add(after)
@@ -100,13 +101,22 @@ def _parts(body: list[ast.stmt], names: tuple[str, ...]) -> Iterator[tuple[str, 
                 yield from _parts(statement.body, names)
             case ast.Expr(ast.Constant()):
                 pass  # a docstring
-            case ast.Assign() | ast.AnnAssign() | ast.AugAssign() | ast.Expr() | ast.Return():
+            case ast.Assign() | ast.AnnAssign() | ast.AugAssign() | ast.Expr():
+                yield scope, statement, statement
+            case ast.Return() | ast.Break() | ast.Continue():
                 yield scope, statement, statement
 
 
-def _variants(node: ast.AST, is_test: bool) -> Iterator[ast.AST]:
-    if is_test and not (isinstance(node, ast.Call) and ast.unparse(node.func) == "range"):
-        yield from (ast.Constant(True), ast.Constant(False))
+def _headings(statement: ast.stmt) -> Iterator[ast.AST]:
+    """What makes a compound statement's body run always, or never."""
+    match statement:
+        case ast.If() | ast.While():
+            yield from (ast.Constant(True), ast.Constant(False))
+        case ast.For():
+            yield ast.Tuple([], ast.Load())
+
+
+def _variants(node: ast.AST) -> Iterator[ast.AST]:
     yield from _removals(node)
     match node:
         case ast.Constant(bool(value)):
@@ -117,6 +127,8 @@ def _variants(node: ast.AST, is_test: bool) -> Iterator[ast.AST]:
             for place, operator in enumerate(operators):
                 for other in _COMPARISONS[type(operator)]:
                     yield ast.Compare(left, [*operators[:place], other(), *operators[place + 1 :]], others)
+        case ast.BinOp(ast.Constant(str() | bytes()), ast.Mod()):
+            pass  # it formats text, so its mutant could only crash
         case ast.BinOp(left, operation, right) if type(operation) in _OPERATORS:
             yield ast.BinOp(left, _OPERATORS[type(operation)](), right)
         case ast.AugAssign(target, operation, value) if type(operation) in _OPERATORS:
@@ -139,6 +151,8 @@ def _removals(node: ast.AST) -> Iterator[ast.AST]:
         case ast.Call(ast.Name(name), arguments) if name in _LIMITERS:
             yield from arguments
         case ast.Expr() | ast.AugAssign() | ast.Assign([ast.Attribute() | ast.Subscript(), *_]):
+            yield ast.Pass()
+        case ast.Return(None) | ast.Break() | ast.Continue():
             yield ast.Pass()
 
 

@@ -1,5 +1,6 @@
 """Tries every mutant against the firmware tests, and holds the survivors against the list of equivalents."""
 
+import ast
 import importlib.util
 import json
 import os
@@ -128,10 +129,14 @@ def _check_platform() -> None:
 
 @contextmanager
 def _worker(firmware: FirmwareSource, tests: Path) -> Iterator[Attempt]:
-    """It works on copies, so the firmware can be edited meanwhile and is never left changed."""
+    """It works on copies, so the firmware can be edited meanwhile and is never left changed.
+
+    The copies are laid out as a mutant is, so that a test of comments or layout cannot kill every mutant.
+    """
     with TemporaryDirectory(prefix="pessrae-mutate-") as scratch:
         folders = Path(scratch, "original"), Path(scratch, "mutant")
-        for name, text in firmware.files.items():
+        for name in firmware.files:
+            text = ast.unparse(firmware.parse(name)) + "\n"
             for folder in folders:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).write_text(text, encoding="utf-8")

@@ -1,7 +1,8 @@
-"""The runs whose part in the coverage may change when a diagnostic is switched off.
+"""The runs whose part in the figures may change when a diagnostic is switched off.
 
 Whether a fault is dangerous is asked of the bare channel, which has no diagnostics to lose, and what no
-diagnostic reveals stays hidden with one fewer. So coverage can lose only runs that it counts as successes.
+diagnostic reveals stays hidden with one fewer. So a row can lose only the runs that make it covered or
+safe, and a dangerous fault that stays hidden can only become a hazard.
 """
 
 from collections.abc import Iterator
@@ -9,7 +10,8 @@ from dataclasses import replace
 
 from fault_injection.coverage import RowEvidence
 from fault_injection.experiment import Experiment, Run, Verdict
-from fault_injection.planning.space import FaultSpace
+from fault_injection.fault_classes import DANGEROUS
+from fault_injection.planning.space import FaultSpace, row_key
 from fault_injection.planning.stage import Stage
 from fault_injection.store import Store
 from safety_analysis.fmeda.worksheet import Effect
@@ -27,16 +29,21 @@ _ONLOOKERS = {
 
 def worth_stages(space: FaultSpace, store: Store, last_single: int) -> Iterator[Stage]:
     verdicts = store.verdicts(last_single)
-    evidence = (RowEvidence(row, verdicts[key]) for key, row in space.rows.items())
-    successes = {
-        key: Verdict.DANGEROUS_DETECTED if each.dangerous_runs else Verdict.SAFE
-        for key, each in zip(space.rows, evidence, strict=True)
-        if each.effect is Effect.DANGEROUS
+    evidence = (RowEvidence(row, verdicts[row_key(row)]) for row in store.campaign.rows)
+    resting_on_safe_runs = {
+        row_key(each.claimed)
+        for each in evidence
+        if not each.dangerous_runs and each.effect is not Effect.NO_EFFECT
     }
+
+    def counts(run: Run) -> bool:
+        if run.result.verdict is Verdict.SAFE:
+            return run.experiment.rows[0] in resting_on_safe_runs
+        return run.result.verdict in DANGEROUS and not run.result.hazard
 
     def experiments(diagnostic: str) -> Iterator[Experiment]:
         for run in store.runs("single", last_number=last_single):
-            if run.result.verdict is successes.get(run.experiment.rows[0]) and _may_need(run, diagnostic):
+            if counts(run) and _may_need(run, diagnostic):
                 yield replace(run.experiment, series="worth", origins=(run.number,), without=diagnostic)
 
     for diagnostic in space.design.diagnostics:

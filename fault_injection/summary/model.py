@@ -21,7 +21,7 @@ SIZE_LIMIT = 20 * MEGABYTE
 Codes = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{7}( [0-9a-f]{7})?$")]
 """What each channel shows, in the digits of its telemetry."""
 
-_TELEMETRY_BITS = 0xFFFFFFF
+LARGEST_MASK = 0xFFFFFFF
 
 
 class Identity(Section):
@@ -105,7 +105,7 @@ class Summary(Section):
 
 
 def codes_of(masks: Sequence[int]) -> str:
-    return " ".join(f"{mask & _TELEMETRY_BITS:07x}" for mask in masks)
+    return " ".join(f"{mask & LARGEST_MASK:07x}" for mask in masks)
 
 
 def masks_of(codes: str) -> list[int]:

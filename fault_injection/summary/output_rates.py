@@ -84,9 +84,9 @@ def _output_rates(rows: Sequence[RowEvidence], channels: int) -> OutputRates:
 
 def _trip_fit(evidence: RowEvidence) -> float:
     """Credit is a lower bound, which would flatter availability, so no less is taken than the runs showed."""
-    row, verdicts = evidence.credited, evidence.verdicts
-    stopped = verdicts[Verdict.SAFE] + verdicts[Verdict.DANGEROUS_DETECTED]
-    return max(row.safe_fit + row.detected_fit, row.fit * stopped / (evidence.judged_runs or 1))
+    row, sample = evidence.credited, RowEvidence(evidence.claimed, evidence.verdicts - evidence.enumerated)
+    stopped = sample.verdicts[Verdict.SAFE] + sample.verdicts[Verdict.DANGEROUS_DETECTED]
+    return max(row.safe_fit + row.detected_fit, row.fit * stopped / (sample.judged_runs or 1))
 
 
 def _copies(evidence: RowEvidence, channels: int) -> int:

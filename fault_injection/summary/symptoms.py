@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 
 from fault_injection.campaign import Campaign
-from fault_injection.experiment import Run, Verdict
+from fault_injection.experiment import Run
 from fault_injection.planning.space import row_key
 from fault_injection.routine import Routines
 from fault_injection.summary.model import Symptoms, codes_of
@@ -45,7 +45,8 @@ def symptoms_of(campaign: Campaign, runs: Iterable[Run]) -> list[Symptoms]:
     """
     tallies: defaultdict[str, _Tally] = defaultdict(_Tally)
     for run in runs:
-        if run.result.verdict not in (Verdict.ERROR, Verdict.NOT_INJECTED) and not _shows_staged_trip(run):
+        # Enumerated bits are not drawn by the design's weights, and would swamp their row's other faults.
+        if run.result.judged and not run.experiment.enumerated and not _shows_staged_trip(run):
             tallies[run.experiment.rows[0]].add(run)
     routines = Routines(campaign.design)
     with closing(Simulator(campaign.build)) as simulator:

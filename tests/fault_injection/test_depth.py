@@ -112,6 +112,7 @@ def test_every_group_has_a_shrunk_run_that_replays(cli, small_campaign):
     assert replayed.status == 1 and replayed.json["hazard"]
     harmless = next(run for run in runs_in(small_campaign) if not run.result.hazard)
     assert "nothing to shrink" in cli("replay", small_campaign, harmless.number, "--shrink").refusal
+    assert "makes no demand" in cli("replay", small_campaign, 1, "--show=reveal", "--probe=reversal").refusal
     assert "has no run 999" in cli("replay", small_campaign, 999).refusal
 
 

@@ -1,15 +1,20 @@
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
+from fault_injection.assessment import Assessment
+from fault_injection.combinations import Classes, put_classes
 from fault_injection.coverage import RowEvidence
 from fault_injection.experiment import Verdict
-from fault_injection.system_tree import SystemTree
+from fault_injection.fault_classes import FaultClass
+from fault_injection.system_tree import SystemTree, system_tree
 from safety_analysis.fault_tree.analysis import Analysis
 from safety_analysis.fault_tree.formats import read_tree, write_tree
 from safety_analysis.fmeda.totals import total_rows
 from safety_analysis.fmeda.voting import Conditions
 from safety_analysis.fmeda.worksheet import Effect, Row
+from tests.fault_injection.summary.stored import run_of, stored
 from tests.safety_analysis.fault_tree.scram import needs_scram, scram_probabilities
 
 INSTANT_REPAIR = {"mttr_hours": 0}
@@ -89,6 +94,39 @@ def test_a_measured_common_cause_counts_its_detected_rate_too():
     tree = tree_of([evidence("RL", 200, detected=400)], common_causes=["RL:short"], **INSTANT_REPAIR)
     expected_fit = 0.02 * 2 + 0.01 * 198
     assert tree.cut_sets[0].probability == pytest.approx(expected_fit * HALF_INTERVAL, rel=0.001)
+
+
+def test_a_common_cause_that_no_channel_reveals_counts_as_undetected():
+    rows = [evidence("Y1", 200, no_effect=50, effect="no_effect")]
+    tree = tree_of(rows, common_causes=["Y1:short"], **INSTANT_REPAIR)
+    assert tree.cut_sets[0].probability == pytest.approx(0.02 * 200 * HALF_INTERVAL, rel=0.001)
+
+
+def test_two_rows_of_one_name_count_in_a_pair_as_one_with_both_rates():
+    split, whole = (
+        tree_of([evidence("RL", fit, undetected=5) for fit in fits], pairs=[("RL:short", "RL:short")])
+        for fits in ([150, 50], [200])
+    )
+    assert split.pfd_avg == pytest.approx(whole.pfd_avg)
+
+
+def test_enumerated_bits_do_not_dilute_what_the_sample_showed():
+    sample = evidence("MCU", 100, detected=5, undetected=1, hazards=1, no_effect=5)
+    bits = Counter({Verdict.DANGEROUS_DETECTED: 9000, Verdict.DANGEROUS_UNDETECTED: 50})
+    both = replace(sample, verdicts=sample.verdicts + bits, enumerated=bits)
+    without, with_bits = (tree_of([row], pairs=[("MCU:short", "MCU:short")]) for row in (sample, both))
+    assert with_bits.pfd_avg == pytest.approx(without.pfd_avg)
+
+
+@pytest.mark.parametrize(("missed", "counts"), [("overspeed-step", True), ("reversal", False)])
+def test_a_row_of_another_function_is_in_the_tree_if_it_defeated_overspeed(tmp_path, missed, counts):
+    row = Row(ref="U54", mode="open", fit=10, effect="safe", safety_functions=("reversal",))
+    experiment, result = run_of("U54:open", "dangerous_undetected", missed=(missed,))
+    runs = [run_of("U54:open", "safe"), (replace(experiment, series="common-cause", origins=(1,)), result)]
+    with stored(tmp_path, [row], runs) as store:
+        every = [FaultClass("hang", 1, 1, {"U54:open": 10}, False)]
+        put_classes(store, Classes([], every, {"common-cause": 1, "pair": 0}))
+        assert ("U54 common cause" in system_tree(Assessment(store)).tree.events) == counts
 
 
 @pytest.mark.parametrize("channels", [1, 2])

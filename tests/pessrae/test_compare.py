@@ -64,6 +64,34 @@ def test_one_run_that_got_worse_fails_the_comparison(cli, result, said, small_ca
     assert cli("compare", campaign_copy, small_campaign).status == 0
 
 
+def test_a_hazard_is_gone_only_if_it_was_tried_again(cli, small_campaign, campaign_copy):
+    hazards = [run for run in runs_in(campaign_copy) if run.experiment.faults[-1].channel is None]
+    for verdict, said, unsaid in (
+        (Verdict.SAFE, "gone_hazards", "untried_hazards"),
+        (Verdict.NOT_INJECTED, "untried_hazards", "gone_hazards"),
+    ):
+        rewrite(campaign_copy, hazards, verdict=verdict, missed=())
+        found = cli("compare", small_campaign, campaign_copy, "--json").json
+        assert found[said] == ["clock-stop in all channels", "contact-welded line in all channels"]
+        assert found[unsaid] == []
+
+
+@pytest.mark.parametrize(
+    ("depth", "verdict", "new"),
+    [
+        ({"worth": True}, Verdict.NOT_INJECTED, True),
+        ({"pairs": True}, Verdict.NOT_INJECTED, True),
+        ({"runs": 1}, Verdict.SAFE, True),
+        ({"runs": 1}, Verdict.NOT_INJECTED, False),
+    ],
+)
+def test_a_defeat_is_new_unless_more_was_tried(cli, depth, verdict, new, small_campaign, campaign_copy):
+    rewrite(campaign_copy, runs_in(campaign_copy, "common-cause"), verdict=verdict, missed=())
+    with Store.open(campaign_copy) as store:
+        store.put_note("campaign", replace(store.campaign, depth=replace(Depth(RUNS), **depth)).to_json())
+    assert bool(cli("compare", campaign_copy, small_campaign, "--json").json["new_hazards"]) == new
+
+
 def test_a_margin_may_shrink_by_the_tolerance(cli, small_campaign, campaign_copy):
     with Store.open(campaign_copy) as store:
         baseline = store.note("baseline")

@@ -20,7 +20,7 @@ CHANGE = "return speed > 115 => return speed >= 115"
 def mutate(cli, tmp_path):
     def invoke(quick_test, *options, slow_test="pass", listed=()):
         files = {
-            "firmware/main.py": "def trips(speed):\n    return speed > 115\n",
+            "firmware/main.py": "def trips(speed):\n    return speed > 115  # percent\n",
             "checks/units/test_quick.py": f"{HEAD}def test_quick():\n    {quick_test}\n",
             "checks/test_slow.py": f"{HEAD}def test_slow():\n    {slow_test}\n",
             "checks/equivalent_mutants.toml": "".join(
@@ -62,7 +62,13 @@ def test_an_entry_is_stale_when_its_mutant_is_killed_or_gone(mutate):
     assert [each["why"][:9] for each in result.json["stale"]] == ["killed by", "there is "]
 
 
-@pytest.mark.parametrize(("quick", "slow"), [("assert trips(0)", "pass"), ("pass", "assert trips(0)")])
+@pytest.mark.parametrize(
+    ("quick", "slow"),
+    [
+        ("assert trips(0)", "pass"),
+        ("pass", "assert '#' in open(os.environ['PESSRAE_FIRMWARE'] + '/main.py').read()"),
+    ],
+)
 def test_a_test_that_fails_anyway_kills_nothing(mutate, quick, slow):
     result = mutate(quick, slow_test=slow)
     assert (result.status, result.stdout) == (1, "")

@@ -117,3 +117,8 @@ def test_nothing_shown_is_not_the_same_as_not_read(shown):
 def test_a_doubtful_reading_is_refused(shown, message):
     with pytest.raises(InputError, match=f"channel 2: .*{message}"):
         parse_reading(shown, "channel 2")
+
+
+def test_a_part_with_the_same_row_in_two_blocks_has_both_rates():
+    rows = [row("A", fit, {"watchdog|peer-locked": 10, "watchdog|peer-braking": 5}, 15) for fit in (10, 30)]
+    assert [each.fit for each in ranked(rows, "watchdog", "peer-locked")] == [40]

@@ -54,3 +54,14 @@ def test_no_two_mutants_of_the_firmware_share_a_key_and_every_rule_has_some():
     assert {each.file for each in mutants} >= {
         name for name, text in firmware.files.items() if "(Rule)" in text
     }
+
+
+def test_loops_and_jumps_are_mutated_and_no_mutant_is_made_only_to_crash():
+    text = "def f(a):\n    for b in a:\n        g('%d' % b, a % b)\n        break\n    return\n"
+    assert {each.change for each in mutants_of(source(text))} == {
+        "a => ()",
+        "g('%d' % b, a % b) => pass",
+        "g('%d' % b, a % b) => g('%d' % b, a // b)",
+        "break => pass",
+        "return => pass",
+    }

@@ -1,4 +1,4 @@
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import pytest
 
@@ -46,6 +46,13 @@ def test_runs_of_both_channels_are_pooled_with_the_faulty_channel_first(summary_
     ]
     (row,) = summary_of([row_of("RL6:short")], runs).rows
     assert (row.shown, row.runs, row.shared) == ({"0020000 0004000": 2}, 3, False)
+
+
+def test_enumerated_bits_change_neither_symptoms_nor_trips(summary_of):
+    experiment, result = run_of("U45:hang", "no_effect")
+    runs = [run_of("U45:hang", "safe", "watchdog", ""), *[(replace(experiment, enumerated=True), result)] * 9]
+    summary = summary_of([row_of("U45:hang", 100, "safe")], runs)
+    assert (summary.rows[0].runs, summary.rates.trip_fit) == (1, 200)
 
 
 def test_the_overspeed_that_stages_the_locked_phase_is_no_symptom(summary_of):
