@@ -34,14 +34,12 @@ class Decoder:
 
     def __init__(self) -> None:
         self.inside = False  # bytes outside frames are someone else's, such as telemetry
-        self.damaged = 0
         self._frame = bytearray(LONGEST)
         self._filled = 0
 
     def feed(self, byte: int) -> "list[Any] | None":
         """The message that this byte completes, if any. Only then does it allocate."""
         if byte == _START:
-            self.damaged += self.inside
             self.inside, self._filled = True, 0
         elif not self.inside:
             pass
@@ -50,7 +48,6 @@ class Decoder:
             return self._message()
         elif byte < 0x20 or self._filled == LONGEST:
             self.inside = False
-            self.damaged += 1
         else:
             self._frame[self._filled] = byte
             self._filled += 1
@@ -62,8 +59,5 @@ class Decoder:
         try:
             message = json.loads(body.decode()) if frame[-_CRC_DIGITS:] == _crc(body) else None
         except ValueError:
-            message = None
-        if isinstance(message, list):
-            return message
-        self.damaged += 1
-        return None
+            return None
+        return message if isinstance(message, list) else None

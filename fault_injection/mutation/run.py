@@ -18,6 +18,7 @@ from tempfile import TemporaryDirectory
 
 from fault_injection.mutation.equivalents import FILE_NAME, Key, read_equivalents
 from fault_injection.mutation.mutants import Mutant, mutants_of
+from hil.source_folder import write_sources
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
 from sim.firmware_source import BUNDLED, FirmwareSource
@@ -134,12 +135,8 @@ def _worker(firmware: FirmwareSource, tests: Path) -> Iterator[Attempt]:
     The copies are laid out as a mutant is, so that a test of comments or layout cannot kill every mutant.
     """
     with TemporaryDirectory(prefix="pessrae-mutate-") as scratch:
-        folders = Path(scratch, "original"), Path(scratch, "mutant")
-        for name in firmware.files:
-            text = ast.unparse(firmware.parse(name)) + "\n"
-            for folder in folders:
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).write_text(text, encoding="utf-8")
+        files = {name: ast.unparse(firmware.parse(name)) + "\n" for name in firmware.files}
+        folders = [write_sources(Path(scratch, name), files) for name in ("original", "mutant")]
         command = [sys.executable, "-m", f"{__package__}.worker", *map(str, (tests, *folders))]
         pipe = subprocess.PIPE
         process = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, start_new_session=True)

@@ -1,4 +1,4 @@
-"""The two builds of one channel. Their safety code is the same text."""
+"""The test build of one channel. Its safety code is the production build's text."""
 
 import hashlib
 from pathlib import Path
@@ -9,10 +9,6 @@ from sim.firmware_source import GENERATED
 
 ONBOARD = Path(__file__).resolve().parent / "onboard"
 FRAMING = Path(__file__).resolve().parent.parent / "framing.py"
-
-
-def production_files(build: Build, channel: int) -> dict[str, str]:
-    return build.files(channel)
 
 
 def agent_files() -> dict[str, str]:

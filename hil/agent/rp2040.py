@@ -4,8 +4,10 @@ Sections 2.1.2 (atomic access), 2.3.1.7 (SIO), 2.19.6 (GPIO), 4.2.8 (UART) and 4
 """
 
 import ast
+import re
 from typing import NamedTuple
 
+from safety_analysis.inputs.errors import InputError
 from sim.build import Build
 from sim.mcu.registers import REGISTER_BITS
 
@@ -82,8 +84,11 @@ class RegisterMap:
 
 
 def _link_uart(build: Build) -> int:
-    for node in build.firmware.parse(f"board_{build.design.board}.py").body:
+    """Never guessed: a fault in the idle UART would pass for a harmless one."""
+    name = f"board_{build.design.board}.py"
+    for node in build.firmware.parse(name).body:
         match node:
-            case ast.Assign([ast.Name("LINK_UART")], ast.Constant(int(number))):
-                return number
-    return 0
+            case ast.Assign([ast.Name("LINK_UART")], value) | ast.AnnAssign(ast.Name("LINK_UART"), _, value):
+                if value and (found := re.fullmatch(r"([01])|const\(([01])\)", ast.unparse(value))):
+                    return int(found[1] or found[2])
+    raise InputError("LINK_UART must be a plain 0 or 1", build.firmware.folder / name)

@@ -23,7 +23,7 @@ class Step(NamedTuple):
     outputs: tuple[str, ...]
     """High, beside the cut coils that keep the firmware from moving any relay."""
     changes: Mapping[str, int]
-    """What must then differ from rest. Pins are named `channel1 pin comb`."""
+    """What must then differ from rest. Pins are named by `pin_name`."""
     uncut: str = ""
 
 

@@ -12,7 +12,7 @@ from typing import Self
 
 import mpy_cross
 
-from hil.agent.builds import files_with_agent, fingerprint, production_files
+from hil.agent.builds import files_with_agent, fingerprint
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
 
@@ -61,7 +61,7 @@ class Image:
 
 def controller_image(build: Build, channel: int, with_agent: bool = False) -> Image:
     """For one channel, counted from 0."""
-    sources = (files_with_agent if with_agent else production_files)(build, channel)
+    sources = files_with_agent(build, channel) if with_agent else build.files(channel)
     identity: dict[str, str | int] = {
         "channel": channel + 1,
         "build": "test" if with_agent else "production",

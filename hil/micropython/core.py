@@ -2,15 +2,23 @@
 
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
+from hil.agent import builds
 from hil.micropython.peripherals import Peripherals
 from hil.micropython.process import Deadline, InterpreterError, OverdueError, Process
 from sim.mcu.core import FirmwareEnded, HandlerHung, Hold
 from sim.mcu.mcu import Mcu
 
+_IMPORT_PATH = (Path(__file__).resolve().parent / "onboard", builds.ONBOARD)
 _START_S = 30
 _FRAME = re.compile(r'File "(?P<file>[^"/][^"]*)", line (?P<line>\d+)')
+
+
+def start_runner(command: list[str], firmware: Path) -> Process:
+    """The process for one boot of the firmware in this folder."""
+    return Process(command, "import runner; runner.main()", firmware, _IMPORT_PATH)
 
 
 class MicroPythonCore:

@@ -5,15 +5,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Self
 
-from hil.agent import builds
-from hil.micropython.core import MicroPythonCore
+from hil.micropython.core import MicroPythonCore, start_runner
 from hil.micropython.peripherals import Peripherals, Usb
-from hil.micropython.process import Process, find_micropython
+from hil.micropython.process import find_micropython
+from hil.source_folder import write_sources
 from sim.build import Build
 from sim.mcu.core import CoreFactory
 from sim.mcu.mcu import Mcu
-
-_IMPORT_PATH = (Path(__file__).resolve().parent / "onboard", builds.ONBOARD)
 
 
 class HiddenWordError(Exception):
@@ -23,7 +21,7 @@ class HiddenWordError(Exception):
 class MicroPython:
     def __init__(
         self,
-        files: Callable[[Build, int], dict[str, str]] = builds.production_files,
+        files: Callable[[Build, int], dict[str, str]] = Build.files,
         usb: Sequence[Usb] = (),
         patience_s: float = 3,
     ) -> None:
@@ -53,7 +51,7 @@ class MicroPython:
         def boot(mcu: Mcu) -> MicroPythonCore:
             if boots:  # a supply that keeps dipping would pile up processes
                 boots.pop().close()
-            process = Process(self._command, "import runner; runner.main()", folder, _IMPORT_PATH)
+            process = start_runner(self._command, folder)
             peripherals = Peripherals(build, mcu, usb)
             boots.append(MicroPythonCore(process, mcu, peripherals, self._patience_s, check_absent))
             return boots[0]
@@ -66,8 +64,6 @@ class MicroPython:
 
     def _folder(self, build: Build, channel: int) -> Path:
         if (build, channel) not in self._folders:
-            folder = self._folders[build, channel] = Path(self._root.name, str(len(self._folders)))
-            for name, text in self._files(build, channel).items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).write_text(text, "utf-8")
+            folder = Path(self._root.name, str(len(self._folders)))
+            self._folders[build, channel] = write_sources(folder, self._files(build, channel))
         return self._folders[build, channel]

@@ -1,10 +1,10 @@
 """The boards, wires and probes of a virtual bench, moved on frame by frame."""
 
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
 from hil.bench.builds import bench_files
+from hil.source_folder import write_sources
 from hil.stimulus.files import stimulus_files
 from hil.stimulus.wiring import MARKER, wire
 from hil.virtual.circuit import Change, Circuit
@@ -32,14 +32,14 @@ class Workshop:
         self.scope_lag_us = 0
         """How much later than the stimulus board the scope sees the contacts."""
         self._probed: dict[str, list[tuple[float, int]]] = {name: [(0, 0)] for name in PROBES}
-        firmware = _written(
+        firmware = write_sources(
             folder / "stimulus", stimulus_files() | {STAND_IN.name: STAND_IN.read_text("utf-8")}
         )
         self.stimulus = VirtualStimulus(firmware, Port(folder / "stimulus.port"))
         self.controllers = [
             VirtualController(
                 build,
-                _written(
+                write_sources(
                     folder / f"channel{number + 1}",
                     bench_files(build, number) if agent else build.files(number),
                 ),
@@ -104,10 +104,3 @@ class Workshop:
 
     def _on_struck(self, number: int, at_us: int, level: int) -> None:
         self._sense((at_us, wire(number, "struck"), level))
-
-
-def _written(folder: Path, files: Mapping[str, str]) -> Path:
-    for name, text in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text, "utf-8")
-    return folder

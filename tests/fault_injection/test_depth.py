@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pytest
 
+from fault_injection import shrinking
 from fault_injection.campaign import Depth
 from fault_injection.combination_judge import misses
 from fault_injection.coverage import RowEvidence
@@ -132,6 +133,14 @@ def test_shrinking_drops_a_needless_fault_and_finds_the_least_magnitude(tmp_path
             for amount in (slip.amount, 0.9 * slip.amount)
         ]
     assert shown == [True, False]
+
+
+def test_a_lasting_hazard_is_not_called_brief_because_its_mildest_form_is(tmp_path, monkeypatch):
+    monkeypatch.setattr(shrinking, "misses", lambda *asked: not asked[-1] or asked[-2][0].amount > 20)
+    campaign = campaign_with(tmp_path, [SLIP])
+    run = written("CPL1:slip", Fault("encoder-slip", "", 30, 0, None), "dangerous_undetected", ("reversal",))
+    _, least, result = shrunk(campaign, run, campaign.target)
+    assert (least.faults[0].amount, result.note) == (1, "missed even after the diagnostic interval")
 
 
 def test_a_diagnostics_worth_is_what_judging_every_run_without_it_gives(tmp_path):

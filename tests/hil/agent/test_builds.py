@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from hil.agent.builds import agent_files, files_with_agent, production_files
+from hil.agent.builds import agent_files, files_with_agent
 from hil.agent.caller import Caller, NoReplyError
 from hil.agent.rp2040 import RegisterMap
 from hil.flashing.image import MANIFEST, controller_image
@@ -51,7 +51,7 @@ def test_both_builds_have_the_same_safety_code_byte_for_byte(images):
 
 @needs_micropython
 def test_the_production_build_answers_no_request():
-    desk = Desk(BUILD, files=production_files)
+    desk = Desk(BUILD, files=Build.files)
     with pytest.raises(NoReplyError):
         Caller(desk, timeout_s=0.1).call("arm", 0, None, "crash")
     desk.run(0.2)
@@ -96,3 +96,13 @@ def test_every_register_bit_of_the_simulator_has_its_own_place_in_an_rp2040():
     places = RegisterMap(BUILD).bits()
     assert set(places) == {(name, bit) for name, bits in REGISTER_BITS.items() for bit in bits}
     assert len(set(places.values())) == len(places)
+
+
+def test_the_links_uart_is_read_from_the_pin_map_and_never_guessed():
+    def control_address(line):
+        pin_map = BUILD.firmware.files["board_pico.py"].replace("LINK_UART = 0", line)
+        return RegisterMap(with_files(board_pico=pin_map)).bits()["uart.control", 0].address
+
+    assert control_address("LINK_UART: int = 1") == control_address("LINK_UART = const(1)") == 0x40038030
+    with pytest.raises(InputError, match="LINK_UART must be"):
+        control_address("LINK_UART = 2 - 1")
