@@ -74,13 +74,18 @@ class Assessment:
         self.rows = [RowEvidence(row) for row in self.campaign.rows]
         self.verdicts: Counter[Verdict] = Counter()
         self.hazards = 0
+        self.hazards_by_function: Counter[str] = Counter()
+        """A hazard counts for each function whose demand it missed."""
+        self.misses: Counter[str] = Counter()
+        """By probe."""
         self.detection = Distribution()
         """From a dangerous fault until the line is open. Its limit is the end of the diagnostic interval."""
         self._routines = Routines(self.design)
         self.responses: defaultdict[str, Distribution] = defaultdict(Distribution)
         """By probe, from the demand until the contacts are open, with and without faults."""
-        self._function_of = {probe.name: probe.function for probe in probes_of(self.design, 1)}
-        baseline = store.note("baseline") or {"responses": [], "unprobed": list(self._function_of)}
+        self.probes = {probe.name: probe.function for probe in probes_of(self.design, 1)}
+        """With the function that each belongs to."""
+        baseline = store.note("baseline") or {"responses": [], "unprobed": list(self.probes)}
         self.unprobed: list[str] = baseline["unprobed"]
         self._add_responses([Response(*response) for response in baseline["responses"]])
         by_key: defaultdict[str, list[RowEvidence]] = defaultdict(list)
@@ -99,7 +104,10 @@ class Assessment:
     def _count(self, run: Run) -> None:
         _, experiment, result = run
         self.verdicts[result.verdict] += 1
-        self.hazards += result.hazard
+        if result.hazard:
+            self.hazards += 1
+            self.misses.update(result.missed)
+            self.hazards_by_function.update(self._functions_of(result.missed))
         if result.verdict is Verdict.DANGEROUS_DETECTED and result.detection_us is not None:
             interval_end_us = self._routines.get(experiment.service, experiment.phase).late_us
             self.detection.add(result.detection_us, interval_end_us - experiment.faults[0].at_us)
@@ -114,12 +122,14 @@ class Assessment:
         evidence.verdicts[result.verdict] += 1
         evidence.enumerated[result.verdict] += run.experiment.enumerated
         evidence.hazards += result.hazard
-        failed = (self._function_of.get(probe, MAIN_FUNCTION) for probe in result.bare_failed + result.missed)
-        evidence.failed_functions.update(failed)
+        evidence.failed_functions |= self._functions_of(result.bare_failed + result.missed)
         if result.verdict is Verdict.NOT_INJECTED:
             evidence.reasons_not_injected.add(result.note)
         elif result.verdict is not Verdict.ERROR:
             evidence.targets.add(result.target)
+
+    def _functions_of(self, probes: Sequence[str]) -> set[str]:
+        return {self.probes.get(probe, MAIN_FUNCTION) for probe in probes}
 
     @cached_property
     def functions(self) -> dict[str, FunctionAssessment]:
@@ -153,7 +163,7 @@ class Assessment:
     def _functions_from(self, evidence: Sequence[RowEvidence]) -> dict[str, FunctionAssessment]:
         sheets = {figure: [getattr(row, figure) for row in evidence] for figure in FIGURES}
         conditions = Conditions(**self.design.analysis.model_dump(exclude={"running_s"}))
-        unprobed = {self._function_of.get(probe, MAIN_FUNCTION) for probe in self.unprobed}
+        unprobed = self._functions_of(self.unprobed)
         found = {}
         for name in self.design.functions:
             target_sil = self.design.limits(name).sil
@@ -186,9 +196,12 @@ class Assessment:
         complete = self.finished is not None and not self.errors
         return complete and all(function.target_met for function in self.functions.values())
 
+    def open_store(self) -> Store:
+        return Store.open(self._path)
+
     def findings(self) -> Iterator[Run]:
         """Every undetected run, hazard and error, read from the store as it is needed."""
-        with Store.open(self._path) as store:
+        with self.open_store() as store:
             yield from store.runs("single", Verdict.DANGEROUS_UNDETECTED)
             yield from store.runs(verdict=Verdict.ERROR)
 
@@ -210,6 +223,9 @@ class Assessment:
         }
 
     def to_json(self) -> dict[str, Any]:
+        return self.figures_to_json() | {"findings": [self.finding_to_json(run) for run in self.findings()]}
+
+    def figures_to_json(self) -> dict[str, Any]:
         """The top-level figures are those of overspeed, but `target_met` needs every function."""
         main, campaign = self.main, self.campaign
         return {
@@ -226,7 +242,6 @@ class Assessment:
             "routes": [route.to_json() for route in routes_to_sil(main.rows, main.credited)],
             "detection_time": self.detection.to_json(),
             "response_times": {probe: times.to_json() for probe, times in sorted(self.responses.items())},
-            "findings": [self.finding_to_json(run) for run in self.findings()],
             "hazard_groups": [group.to_json(self.finding_to_json) for group in self.hazard_groups],
             "combinations": self.combinations.to_json(self.finding_to_json),
             "worth": [worth.to_json() for worth in self.worth],

@@ -6,10 +6,12 @@ import click
 
 from fault_injection.assessment import FIGURES, Assessment
 from fault_injection.experiment import Verdict
-from pessrae.cli.output import EXIT_CHECK_FAILED, print_json, warn
+from fault_injection.system_tree import system_tree
+from pessrae.cli.output import EXIT_CHECK_FAILED, warn
 from pessrae.cli.terminal import print_table
 from pessrae.report import wording
-from pessrae.report.files import write_report
+from pessrae.report.files import write_files
+from pessrae.report.results import results_json
 from pessrae.report.wording import fit, percent
 from safety_analysis.fault_tree.wording import counted
 from safety_analysis.fmeda.improvement import rank_gaps
@@ -20,14 +22,16 @@ _GAPS_SHOWN = 3
 
 def publish(assessment: Assessment, folder: Path, as_json: bool) -> int:
     """Gives the exit status."""
-    paths, results = write_report(assessment, folder)
+    tree = system_tree(assessment)
+    paths = write_files(assessment, tree, folder)
     for name, path in paths.items():
         if path.name != name:
             warn(f"{folder / name} is an input or was edited, so it is kept; the result is in {path.name}")
     if assessment.finished is None:
         warn("the campaign is unfinished; the command that began it resumes it")
     if as_json:
-        print_json(results | {"out": str(folder)})
+        for piece in results_json(assessment, tree, out=str(folder)):
+            click.echo(piece, nl=False)
     else:
         _print_summary(assessment)
         click.echo(f"\nReport: {paths.pop('report.html')}")
@@ -88,7 +92,7 @@ def _print_functions(assessment: Assessment) -> None:
                 percent(function.credited.channel.rates.sff),
                 fit(function.credited.pfh_fit),
                 sil_name(function.sil),
-                sil_name(function.target_sil),
+                sil_name(function.target_sil) if function.target_sil else wording.NOTHING,
                 wording.status(assessment, function),
             ]
             for function in assessment.functions.values()

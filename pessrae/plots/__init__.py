@@ -1,1 +1,1 @@
-"""Figures for commands and reports. Each module draws one topic; `style` holds what they share."""
+"""Plot files, one topic a module. `colours` and `traces` need no matplotlib, and serve the report too."""

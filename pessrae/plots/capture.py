@@ -9,7 +9,8 @@ from matplotlib.ticker import EngFormatter
 
 from hil.captures.model import UNKNOWN, Capture, Channel, Floats, LogicChannel
 from hil.captures.outline import outline
-from pessrae.plots.style import BLUE, GREEN, new_figure, styled
+from pessrae.plots.colours import BLUE, GREEN
+from pessrae.plots.style import new_figure, styled
 
 _LOGIC_INCHES = 0.55
 _ANALOG_INCHES = 1.4

@@ -3,7 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from pessrae.plots.style import BLUE, GREY, ORANGE, new_figure, styled
+from pessrae.plots.colours import BLUE, GREY, ORANGE
+from pessrae.plots.style import new_figure, styled
 from safety_analysis.replacement import Policy, WearingPart
 
 _POINTS = 160

@@ -9,7 +9,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from numpy import format_float_scientific
 
-from pessrae.plots.style import BLUE, GREY, INK, new_figure, styled
+from pessrae.plots.colours import BLUE, GREY, INK
+from pessrae.plots.style import new_figure, styled
 from safety_analysis.risk.estimates import Estimate
 from safety_analysis.risk.results import Method, Risk, RiskResult
 

@@ -1,6 +1,6 @@
 """One look for every plot, and the only way that a plot leaves the program.
 
-Draw inside `styled()`, which also serves as a decorator, then call `save` or `svg_text`:
+Draw inside `styled()`, which also serves as a decorator, then call `save`:
 
     @styled()
     def speed_figure(times, speeds):
@@ -29,18 +29,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogFormatterMathtext, NullFormatter
 
+from pessrae.plots.colours import GREY, GRID, INK, PALETTE
 from safety_analysis.inputs.errors import InputError
-
-# The Okabe-Ito colours, which stay apart for colour-blind readers.
-BLUE = "#0072b2"
-ORANGE = "#e69f00"
-GREEN = "#009e73"
-RED = "#d55e00"
-PURPLE = "#cc79a7"
-SKY = "#56b4e9"
-GREY = "#6b7280"
-INK = "#1f2933"
-PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY)
 
 SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -68,7 +58,7 @@ _SETTINGS: dict[str, Any] = {
     "axes.axisbelow": True,
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
-    "grid.color": "#e5e7eb",
+    "grid.color": GRID,
     "legend.frameon": False,
     "lines.linewidth": 1.6,
     "savefig.dpi": 150,
@@ -113,12 +103,6 @@ def save(figure: Figure, path: Path) -> None:
     content = _render(figure, path.suffix.lower().removeprefix("."))
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content)
-
-
-def svg_text(figure: Figure) -> str:
-    """The figure as an `<svg>` element, ready to go inside an HTML page."""
-    document = _render(figure, "svg").decode()
-    return document[document.index("<svg") :]
 
 
 def _render(figure: Figure, file_format: str) -> bytes:

@@ -1,20 +1,19 @@
 """Writes every file of an assessment."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fault_injection.assessment import Assessment
-from fault_injection.system_tree import system_tree
+from fault_injection.system_tree import SystemTree, system_tree
 from pessrae.report.folder import OutputFolder
 from pessrae.report.junit import junit_xml
-from pessrae.report.page import report_html
+from pessrae.report.page import page_html
+from pessrae.report.results import results_json
 from pessrae.report.worksheet import write_measured_worksheet
 from safety_analysis.fault_tree.formats.mef_writer import write_mef
-
-FORMAT = 1
 
 
 class Written(NamedTuple):
@@ -29,23 +28,26 @@ def write_report(assessment: Assessment, folder: str | Path | None = None) -> Wr
 
     By default they go beside the campaign. No input is overwritten, nor a worksheet or tree that was edited.
     """
-    tree = system_tree(assessment)
-    results = {"format": FORMAT} | assessment.to_json() | {"fault_tree": tree.to_json()}
+    paths = write_files(assessment, system_tree(assessment), Path(folder or assessment.folder))
+    return Written(paths, json.loads(paths["results.json"].read_bytes()))
+
+
+def write_files(assessment: Assessment, tree: SystemTree, folder: Path) -> dict[str, Path]:
     worksheet = partial(write_measured_worksheet, assessment)
-    editable: dict[str, Callable[[Path], object]] = {
+    editable = {
         "worksheet.csv": worksheet,
         "worksheet.xlsx": worksheet,
-        "fault-tree.xml": _text(write_mef(tree.tree)),
+        "fault-tree.xml": partial(_write_text, [write_mef(tree.tree)]),
     }
     final = {
-        "results.json": _text(json.dumps(results, indent=2, allow_nan=False) + "\n"),
-        "junit.xml": _text(junit_xml(assessment)),
-        "report.html": _text(report_html(assessment, tree)),
+        "results.json": partial(_write_text, results_json(assessment, tree)),
+        "junit.xml": partial(_write_text, junit_xml(assessment)),
+        "report.html": partial(_write_text, page_html(assessment, tree)),
     }
-    out = OutputFolder(Path(folder or assessment.folder), assessment.campaign)
-    paths = {name: out.write(name, writer, name in editable) for name, writer in (editable | final).items()}
-    return Written(paths, results)
+    out = OutputFolder(folder, assessment.campaign)
+    return {name: out.write(name, writer, name in editable) for name, writer in (editable | final).items()}
 
 
-def _text(content: str) -> Callable[[Path], object]:
-    return lambda path: path.write_bytes(content.encode(errors="replace"))
+def _write_text(pieces: Iterable[str], path: Path) -> None:
+    with path.open("w", encoding="utf-8", errors="replace", newline="\n") as file:
+        file.writelines(pieces)

@@ -1,30 +1,27 @@
-"""The runs that went wrong, sorted as the outputs need them."""
+"""The runs that went wrong, by row. Only their numbers are held, for there may be very many."""
 
+from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterator
 
-from fault_injection.assessment import MAIN_FUNCTION, Assessment
+from fault_injection.assessment import Assessment
 from fault_injection.experiment import Run
-from fault_injection.probes import probes_of
 from pessrae.report.wording import finding_kind
 
 
 class Findings:
     def __init__(self, assessment: Assessment) -> None:
-        self.misses: Counter[str] = Counter()
-        """By probe."""
-        self.hazards_by_function: Counter[str] = Counter()
-        function_of = {probe.name: probe.function for probe in probes_of(assessment.design, 1)}
-        by_row: defaultdict[str, list[Run]] = defaultdict(list)
+        self._assessment = assessment
+        self._numbers: dict[str, array[int]] = {}
+        kinds: defaultdict[str, Counter[str]] = defaultdict(Counter)
         for run in assessment.findings():
-            by_row[run.experiment.rows[0]].append(run)
-            self.misses.update(run.result.missed)
-            self.hazards_by_function.update(
-                {function_of.get(name, MAIN_FUNCTION) for name in run.result.missed}
-            )
-        self.by_row = dict(sorted(by_row.items(), key=lambda item: (-self.kinds(item[1])["hazard"], item[0])))
-        """Those with the most hazards first."""
+            row = run.experiment.rows[0]
+            self._numbers.setdefault(row, array("q")).append(run.number)
+            kinds[row][finding_kind(run)] += 1
+        self.kinds_by_row = dict(sorted(kinds.items(), key=lambda item: (-item[1]["hazard"], item[0])))
+        """The rows with the most hazards first."""
 
-    @staticmethod
-    def kinds(runs: Iterable[Run]) -> Counter[str]:
-        return Counter(map(finding_kind, runs))
+    def of_row(self, row: str) -> Iterator[Run]:
+        if row in self._numbers:
+            with self._assessment.open_store() as store:
+                yield from map(store.run, self._numbers[row])

@@ -2,9 +2,7 @@
 
 import base64
 import hashlib
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,20 +14,23 @@ from fault_injection.experiment import Verdict
 from fault_injection.system_tree import SystemTree
 from fault_injection.timing import Distribution
 from pessrae.report import waveforms, wording
-from pessrae.report.charts import Charts
 from pessrae.report.findings import Findings
+from pessrae.report.gaps import Gaps
+from pessrae.report.pictures import detection_picture
 from pessrae.report.provenance import Provenance
 from pessrae.report.recordings import recorded_waveforms
+from safety_analysis.fault_tree.picture.svg import draw_svg
 from safety_analysis.fault_tree.wording import counted
-from safety_analysis.fmeda.improvement import rank_gaps, routes_to_sil
+from safety_analysis.fmeda.improvement import routes_to_sil
 from safety_analysis.fmeda.sil import sil_name
-from safety_analysis.fmeda.totals import Rates
-from safety_analysis.fmeda.worksheet import Row
 from sim.design import DIAGNOSTICS
 
 _TEMPLATES = Path(__file__).parent / "templates"
-_PHRASES = (
+_MOST_BOXES = 26  # of the fault tree, which is then still legible on a sheet of A4
+_HELPERS = (
     counted,
+    detection_picture,
+    waveforms.hazard_waveform,
     wording.consequence,
     wording.duration,
     wording.finding_kind,
@@ -42,27 +43,32 @@ _PHRASES = (
 )
 
 
-def report_html(assessment: Assessment, tree: SystemTree) -> str:
-    campaign, findings = assessment.campaign, Findings(assessment)
-    page = _environment().get_template("report.html")
-    return page.render(
+def page_html(assessment: Assessment, tree: SystemTree) -> Iterator[str]:
+    """In pieces, so that the findings and their waveforms are never all in memory."""
+    campaign, page = assessment.campaign, _environment().get_template("report.html")
+    return page.generate(
         assessment=assessment,
         campaign=campaign,
         design=assessment.design,
         on_bench=campaign.target.exclusive,
         unfitted=[name for name in DIAGNOSTICS if name not in assessment.design.diagnostics],
-        findings=findings,
+        disputed=[evidence for evidence in assessment.rows if evidence.disagreements],
+        not_injected=[evidence for evidence in assessment.rows if not evidence.judged_runs],
+        gaps=Gaps(assessment),
+        findings=Findings(assessment),
         tree=tree,
-        charts=Charts.of(assessment, tree),
+        tree_picture=Markup(draw_svg(tree.tree, tree.analysis.gate_probabilities(), _MOST_BOXES)),
         experiments=waveforms.paper_waveforms(campaign),
         recordings=recorded_waveforms(assessment) if campaign.target.exclusive else [],
-        hazard_groups=waveforms.hazard_waveforms(campaign, assessment.hazard_groups),
         waveform_source=waveforms.source_of_waveforms(campaign),
         provenance=Provenance.of(assessment),
-        probes=_timed_probes(assessment, findings),
+        probes=_times_by_probe(assessment),
         **_of_functions(assessment),
-        **_of_rows(assessment),
     )
+
+
+def report_html(assessment: Assessment, tree: SystemTree) -> str:
+    return "".join(page_html(assessment, tree))
 
 
 def _environment() -> Environment:
@@ -74,7 +80,7 @@ def _environment() -> Environment:
     )
     style, script = ((_TEMPLATES / name).read_text(encoding="utf-8") for name in ("report.css", "report.js"))
     environment.filters |= {"sil": sil_name, "spoken": wording.spoken}
-    environment.globals |= {phrase.__name__: phrase for phrase in _PHRASES}
+    environment.globals |= {helper.__name__: helper for helper in _HELPERS}
     environment.globals |= {
         "FIGURES": FIGURES,
         "Verdict": Verdict,
@@ -90,31 +96,11 @@ def _of_functions(assessment: Assessment) -> dict[str, Any]:
     short = [function for function in assessment.functions.values() if not function.target_met]
     to_improve = {function.name: function for function in (assessment.main, *short) if function.probed}
     routes = [(each, routes_to_sil(each.rows, each.credited)) for each in to_improve.values()]
-    return {"short": short, "routes": routes}
+    short_of_runs = all(each.probed and each.measured.sil >= each.target_sil for each in short)
+    return {"short": short, "short_of_runs": short_of_runs, "routes": routes}
 
 
-def _of_rows(assessment: Assessment) -> dict[str, Any]:
-    channels = assessment.design.channels
-    credited = [evidence.credited for evidence in assessment.rows]
-    assumed: defaultdict[tuple[str, str], list[Row]] = defaultdict(list)
-    for row in credited:
-        if row.assumed:
-            assumed[row.part].append(row)
-
-    def in_all_channels(rows: Iterable[Row]) -> Rates:
-        return Rates.of([row if row.shared else replace(row, fit=channels * row.fit) for row in rows])
-
-    return {
-        "gaps": rank_gaps(credited, channels),
-        "disputed": [evidence for evidence in assessment.rows if evidence.disagreements],
-        "not_injected": [evidence for evidence in assessment.rows if not evidence.judged_runs],
-        "whole": in_all_channels(credited),
-        "assumed": in_all_channels(row for row in credited if row.assumed),
-        "assumed_parts": [(rows[0], in_all_channels(rows)) for rows in assumed.values()],
-    }
-
-
-def _timed_probes(assessment: Assessment, findings: Findings) -> dict[str, dict[str, Any]]:
-    """Also those that were only ever missed."""
-    untimed = dict.fromkeys(findings.misses, Distribution())
+def _times_by_probe(assessment: Assessment) -> dict[str, dict[str, Any]]:
+    """Also of those that have no time."""
+    untimed = dict.fromkeys([*assessment.probes, *assessment.misses], Distribution())
     return {probe: times.to_json() for probe, times in sorted((untimed | assessment.responses).items())}

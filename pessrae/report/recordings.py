@@ -1,16 +1,12 @@
 """What an oscilloscope recorded in a campaign on a bench."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
-
-from markupsafe import Markup
 
 from fault_injection.assessment import Assessment
-from fault_injection.experiment import Response, Run
-from fault_injection.store import Store
-from hil.captures.model import Capture, LogicChannel
-from pessrae.plots.capture import capture_figure
-from pessrae.plots.style import svg_text
+from fault_injection.experiment import Run
+from pessrae.plots.colours import BLUE
+from pessrae.plots.traces import SCOPE_WIRES, Curve, Pen, RunTraces, wire_corners
+from pessrae.report.pictures import run_picture
 from pessrae.report.waveforms import Waveform
 from pessrae.report.wording import duration
 from sim.standard import SECOND
@@ -31,44 +27,35 @@ def _missed(assessment: Assessment) -> Iterator[Waveform]:
 
 
 def _closest(assessment: Assessment) -> Iterator[Waveform]:
-    closest: dict[str, tuple[Response, Run]] = {}
-    with Store.open(assessment.folder) as store:
+    closest: dict[str, tuple[int, Run]] = {}
+    with assessment.open_store() as store:
         for run in store.runs("single"):
-            for response in (each for each in run.result.responses if run.result.scope.get(each.probe)):
-                if response.probe not in closest or _margin_s(response) < _margin_s(
-                    closest[response.probe][0]
-                ):
-                    closest[response.probe] = response, run
-    for probe, (response, run) in sorted(closest.items()):
-        yield _drawn(run, probe, f"met with {duration(_margin_s(response))} to spare")
-
-
-def _margin_s(response: Response) -> float:
-    return (response.limit_us - response.opened_us) / SECOND
+            for probe, opened_us, limit_us in run.result.responses:
+                margin_us = limit_us - opened_us
+                if run.result.scope.get(probe) and (probe not in closest or margin_us < closest[probe][0]):
+                    closest[probe] = margin_us, run
+    for probe, (margin_us, run) in sorted(closest.items()):
+        yield _drawn(run, probe, f"met with {duration(margin_us / SECOND)} to spare")
 
 
 def _drawn(run: Run, probe: str, result: str) -> Waveform:
-    capture = _capture(run.result.scope[probe])
     caption = (
         f"Run {run.number} on {run.result.target}: {run.experiment}. "
         "Times count from the demand, and a contact is high while it is closed."
     )
-    return Waveform(
-        f"{probe}, {result}", Markup(svg_text(capture_figure(capture, capture.channels))), caption
-    )
+    return Waveform(f"{probe}, {result}", run_picture(_traces(run.result.scope[probe])), caption)
 
 
-def _capture(traces: Mapping[str, Sequence[tuple[int, int]]]) -> Capture:
+def _traces(wires: Mapping[str, Sequence[tuple[int, int]]]) -> RunTraces:
     """The store has only the edges. A record has its trigger in the middle, which tells where it ends."""
-    times_us = [at_us for changes in traces.values() for at_us, _ in changes] or [0]
-    origin_us = next((at_us for at_us, _ in traces.get(_MARKER, ())), min(times_us))
-    start_s, last_s = ((at_us - origin_us) / SECOND for at_us in (min(times_us), max(times_us)))
-    channels = [
-        LogicChannel.from_samples(
-            name.removeprefix("scope."),
-            [start_s, *((at_us - origin_us) / SECOND for at_us, _ in changes)],
-            [0, *(level for _, level in changes)],
-        )
-        for name, changes in traces.items()
+    times_us = [at_us for changes in wires.values() for at_us, _ in changes] or [0]
+    start_us = min(times_us)
+    origin_us = next((at_us for at_us, _ in wires.get(_MARKER, ())), start_us)
+    end_us = origin_us + (
+        round(max(origin_us - start_us, _AFTERMATH * (max(times_us) - origin_us))) or SECOND
+    )
+    curves = [
+        Curve(SCOPE_WIRES.get(name, Pen(name, BLUE)), wire_corners(changes, origin_us, start_us, end_us))
+        for name, changes in wires.items()
     ]
-    return Capture(Path(), "scope", channels, max(-start_s, _AFTERMATH * last_s) or 1.0)
+    return RunTraces(((start_us - origin_us) / SECOND, (end_us - origin_us) / SECOND), (), (), curves, ())

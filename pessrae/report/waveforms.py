@@ -1,20 +1,19 @@
 """The waveforms of a report. The store keeps verdicts only, so runs are simulated again to be drawn."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from markupsafe import Markup
-
 from fault_injection.campaign import Campaign, method_hash
 from fault_injection.experiment import Run
-from fault_injection.hazard_groups import HazardGroup
 from fault_injection.outcome import Outcome
 from fault_injection.replay import trial_to_show
 from fault_injection.targets.choice import TargetChoice
 from fault_injection.targets.target import CannotInject, TargetError
-from pessrae.plots.run import run_svg
-from pessrae.report.wording import duration
+from pessrae.plots.traces import run_traces
+from pessrae.report.drawing import Picture
+from pessrae.report.pictures import run_picture
+from pessrae.report.wording import duration, elapsed
 from pessrae.simulation import plan_trial, run_trial
 from safety_analysis.inputs.errors import InputError
 from sim.scenario import load_scenario
@@ -23,12 +22,10 @@ from sim.trial import Trial
 
 PAPER_SCENARIOS = ("overspeed", "phase-loss", "feedback-register")
 
-_MOST_GROUPS = 24  # each takes a third of a second, and an exhaustive campaign can find hundreds
-
 
 class Waveform(NamedTuple):
     title: str
-    svg: Markup | None
+    picture: Picture | None
     caption: str
     """What came of the run, or why it cannot be drawn."""
 
@@ -44,28 +41,16 @@ def source_of_waveforms(campaign: Campaign) -> str:
     return source
 
 
-def paper_waveforms(campaign: Campaign) -> list[Waveform]:
-    waveforms = []
-    for name in PAPER_SCENARIOS:
-        scenario = load_scenario(name)
+def paper_waveforms(campaign: Campaign) -> Iterator[Waveform]:
+    for scenario in map(load_scenario, PAPER_SCENARIOS):
         plan = partial(plan_trial, campaign.build, scenario, seed=campaign.seed)
-        waveforms.append(_simulated(scenario.description, campaign, plan))
-    return waveforms
+        yield _simulated(scenario.description, campaign, plan)
 
 
-def hazard_waveforms(campaign: Campaign, groups: Sequence[HazardGroup]) -> list[tuple[HazardGroup, Waveform]]:
-    left_out = Waveform("", None, f"only the {_MOST_GROUPS} largest groups are drawn; replay it with --plot.")
-    return [
-        (group, _replayed(campaign, group.example) if index < _MOST_GROUPS else left_out)
-        for index, group in enumerate(groups)
-    ]
-
-
-def _replayed(campaign: Campaign, run: Run) -> Waveform:
-    def plan() -> Trial:
-        return trial_to_show(campaign.design, run)[0]
-
-    return _simulated(f"Run {run.number}", campaign, plan, hazard_expected=True)
+def hazard_waveform(campaign: Campaign, run: Run) -> Waveform:
+    return _simulated(
+        f"Run {run.number}", campaign, lambda: trial_to_show(campaign.design, run)[0], hazard_expected=True
+    )
 
 
 def _simulated(
@@ -78,23 +63,23 @@ def _simulated(
     sentences = list(_described(outcome))
     if hazard_expected and not outcome.hazard:
         sentences.insert(0, "This simulation does not repeat the stored hazard.")
-    return Waveform(title, Markup(run_svg(outcome, campaign.design)), " ".join(sentences))
+    return Waveform(title, run_picture(run_traces(outcome, campaign.design)), " ".join(sentences))
 
 
 def _described(outcome: Outcome) -> Iterator[str]:
     opened_s, origin_us = outcome.line_opened_s, outcome.trial.script.origin_us
     fault_s = max(((fault.at_us - origin_us) / SECOND for fault in outcome.trial.faults), default=None)
     if opened_s is None:
-        yield "The line never opened."
+        yield "The line stayed closed."
     elif fault_s is not None and opened_s > fault_s:
-        yield f"The line opened {duration(opened_s - fault_s)} after the fault."
+        yield f"The line opened {elapsed(opened_s - fault_s)} after the fault."
     else:
-        yield f"The line opened at {duration(opened_s)}."
+        yield f"The line opened at {elapsed(opened_s)}."
     for demand in outcome.demands:
         if demand.missed:
-            yield f"The demand {demand.name} was missed at {duration(demand.deadline_s)}."
+            yield f"The {demand.name} demand was missed: its deadline was at {duration(demand.deadline_s)}."
         elif demand.answered_s is not None and demand.at_s < demand.answered_s <= demand.deadline_s:
-            margin = duration(demand.deadline_s - demand.answered_s)
-            yield f"The demand {demand.name} was met with {margin} to spare."
+            taken, margin = demand.answered_s - demand.at_s, demand.deadline_s - demand.answered_s
+            yield f"The {demand.name} demand was met in {elapsed(taken)}, with {duration(margin)} to spare."
     if outcome.causes:
         yield f"Causes shown: {', '.join(outcome.causes)}."

@@ -1,6 +1,7 @@
 """Figures and verdicts in words, the same in every output. No rounding makes a figure look better."""
 
 import math
+from collections.abc import Callable
 
 from fault_injection.assessment import Assessment, FunctionAssessment
 from fault_injection.coverage import RowEvidence
@@ -35,12 +36,17 @@ def probability(chance: float) -> str:
     return f"{mantissa} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if chance else "0"
 
 
-def duration(seconds: float | None) -> str:
-    """In whole milliseconds, rounded down, which suits a margin. Measured times come rounded up."""
+def duration(seconds: float | None, rounded: Callable[[float], int] = math.floor) -> str:
+    """In whole milliseconds, rounded down, which suits a margin or a limit."""
     if seconds is None:
         return NOTHING
-    milliseconds = math.floor(round(seconds * 1000, 6))
+    milliseconds = rounded(round(seconds * 1000, 6))
     return f"{milliseconds} ms" if abs(milliseconds) < 1000 else f"{milliseconds / 1000:.3f} s"
+
+
+def elapsed(seconds: float | None) -> str:
+    """Rounded up, which suits a time that was taken."""
+    return duration(seconds, math.ceil)
 
 
 def spoken(name: str) -> str:

@@ -5,13 +5,15 @@ from pathlib import Path
 from fault_injection.assessment import Assessment
 from fault_injection.experiment import Verdict
 from pessrae.report.wording import source_of
+from safety_analysis.fmeda.summary_sheet import Scope
 from safety_analysis.fmeda.writer import Columns, write_worksheet
 
 
 def write_measured_worksheet(assessment: Assessment, path: Path) -> None:
     """Its own columns hold the credited figures, so those are what its formulas and a reader total."""
     rows = [evidence.credited for evidence in assessment.rows]
-    write_worksheet(path, rows, assessment.main.credited, _evidence_columns(assessment))
+    scopes = [Scope(name, each.credited, each.probed) for name, each in assessment.functions.items()]
+    write_worksheet(path, rows, extra_columns=_evidence_columns(assessment), scopes=scopes)
 
 
 def _evidence_columns(assessment: Assessment) -> Columns:

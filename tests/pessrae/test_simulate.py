@@ -8,10 +8,9 @@ import pytest
 from fault_injection.targets.simulator import Simulator
 from fault_injection.targets.target import CannotInject, TargetError
 from hil.captures import read_capture
-from pessrae.plots.run import run_svg
-from pessrae.simulation import load_build, simulate
+from pessrae.simulation import simulate
 from safety_analysis.inputs.errors import InputError
-from sim.scenario import Scenario, bundled_scenarios
+from sim.scenario import bundled_scenarios
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 RAMP = EXAMPLES / "profiles" / "slow-ramp.csv"
@@ -108,11 +107,6 @@ def test_a_design_s_name_stays_text_in_the_plot(cli, tmp_path):
     text = " ".join(ElementTree.parse(tmp_path / "run.svg").getroot().itertext())
     for shown in ("<b>$1$ 승강기", "phase A", "line closed", "120 %", "fault", "deadline missed"):
         assert shown in text
-
-
-def test_the_report_s_picture_is_small_however_long_the_run():
-    svg = run_svg(simulate(Scenario(duration_s=30)), load_build().design)
-    assert svg.startswith("<svg") and len(svg) < 30_000
 
 
 def test_list_names_every_scenario(cli):

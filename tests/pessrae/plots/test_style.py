@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import matplotlib
 import pytest
 
-from pessrae.plots.style import new_figure, save, styled, svg_text
+from pessrae.plots.style import new_figure, save, styled
 from safety_analysis.inputs.errors import InputError
 
 AWKWARD = r"<b>릴레이 $\oops{ costs $5"
@@ -18,12 +18,14 @@ def figure_titled(title):
     return figure
 
 
-def texts(figure):
-    return list(ElementTree.fromstring(svg_text(figure)).itertext())
+def svg_of(figure, folder):
+    save(figure, folder / "plot.svg")
+    return (folder / "plot.svg").read_bytes()
 
 
-def test_user_text_stays_text_and_log_labels_need_no_mathtext():
-    assert {AWKWARD + " ", "10⁻⁸"} <= set(texts(figure_titled(AWKWARD + "\x07")))
+def test_user_text_stays_text_and_log_labels_need_no_mathtext(tmp_path):
+    texts = ElementTree.fromstring(svg_of(figure_titled(AWKWARD + "\x07"), tmp_path)).itertext()
+    assert {AWKWARD + " ", "10⁻⁸"} <= set(texts)
 
 
 @pytest.mark.parametrize(("name", "start"), [("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")])
@@ -40,6 +42,6 @@ def test_another_suffix_is_refused_and_nothing_is_overwritten(tmp_path):
     assert model.read_text() == "mine"
 
 
-def test_the_same_data_gives_the_same_picture_and_global_settings_stay():
-    assert svg_text(figure_titled("a")) == svg_text(figure_titled("a"))
+def test_the_same_data_gives_the_same_picture_and_global_settings_stay(tmp_path):
+    assert svg_of(figure_titled("a"), tmp_path) == svg_of(figure_titled("a"), tmp_path)
     assert matplotlib.rcParams["text.parse_math"]

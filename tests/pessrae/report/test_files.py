@@ -4,7 +4,9 @@ import json
 import re
 import shlex
 import shutil
+import tracemalloc
 from dataclasses import replace
+from itertools import chain
 from xml.etree import ElementTree
 
 import openpyxl
@@ -18,6 +20,7 @@ from fault_injection.system_tree import system_tree
 from pessrae.report.junit import junit_xml
 from pessrae.report.page import report_html
 from pessrae.report.provenance import Provenance
+from pessrae.report.results import results_json
 from pessrae.simulation import load_build
 from safety_analysis.fmeda.reader import read_worksheet
 from tests.pessrae.report import awkward
@@ -87,6 +90,11 @@ def test_every_finding_has_its_replay_command_and_every_disagreement_is_listed(n
     assert all(re.search(rf"{re.escape(wanted)}\b", text) for wanted in commands + disagreements)
 
 
+def test_results_json_holds_all_that_the_api_gives():
+    given = json.loads(json.dumps(awkward.assessment().to_json()))
+    assert {key: awkward.written().results[key] for key in given} == given
+
+
 def test_a_listed_command_shows_its_hazard(cli):
     finding = next(each for each in awkward.written().results["findings"] if each["hazard"])
     assert cli(*shlex.split(finding["replay"])[1:], "--json").json["hazard"]
@@ -133,10 +141,23 @@ def store(tmp_path):
 def test_a_run_that_could_not_be_carried_out_is_an_error_in_junit(store):
     run = next(run for run in store.runs("single") if run.experiment.rows == (WELD,))
     store.add([run._replace(result=Result(Verdict.ERROR, "sim", note="port \x1b<gone>"))])
-    document = junit_xml(Assessment(store))
+    document = "".join(junit_xml(Assessment(store)))
     assert {outcomes(document)[name] for name in ("is complete", WELD)} == {"error"}
     output = cases(document)[WELD].findtext("system-out")
     assert "<gone>" in output and output.endswith(f" {run.number}")
+
+
+def test_findings_are_streamed_so_memory_does_not_grow_with_them(store):
+    hazard, tree, peaks = next(awkward.assessment().findings()), system_tree(awkward.assessment()), []
+    for count in (1000, 2000):
+        store.add(hazard._replace(number=10_000 + number) for number in range(count))
+        assessment = Assessment(store)
+        tracemalloc.start()
+        pieces = chain(results_json(assessment, tree), junit_xml(assessment))
+        assert sum("pessrae replay" in piece for piece in pieces) > 2 * count
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]
 
 
 def test_a_campaign_cut_short_before_its_first_run_is_marked_everywhere(cli, tmp_path):

@@ -81,7 +81,8 @@ def test_users_text_stays_text_in_the_page_and_its_pictures(page):
     assert page.inner_text("h1") == f"{awkward.NAME} {awkward.MARKUP} {{{{ 6 * 7 }}}}"
     assert (refs(page), page.locator("img").count(), page.locator("script").count()) == (IN_ORDER, 0, 1)
     drawn = set(page.locator("svg text").all_text_contents())
-    assert {"<b> short", "전원 =1+1", "$x_1$ open", "전원 shared", "<b> in channel 2"} < drawn
+    assert {"전원 shared", "<b> in channel 2"} < drawn
+    assert page.locator("#undetected b").all_inner_texts() == ["<b>", "$x_1$", "전원"]
 
 
 def test_every_link_leads_to_a_part_of_the_page(page):
@@ -95,6 +96,28 @@ def test_the_papers_experiments_and_each_group_of_hazards_have_waveforms(page):
     assert "was missed" in page.inner_text("#hazards .card")
 
 
+def test_the_chart_ranks_the_rows_and_each_bar_is_as_long_as_its_credited_rate(page):
+    rates = sorted(
+        (row.credited.undetected_fit * (1 if row.claimed.shared else 2) for row in awkward.assessment().rows),
+        reverse=True,
+    )[:3]
+    assert page.locator("#undetected td.credited").all_inner_texts() == list(map(fit, rates))
+    bars = "all => all.map(cell => [...cell.querySelectorAll('.seen, .withheld')].map(i => i.offsetWidth))"
+    lengths = [sum(widths) for widths in page.eval_on_selector_all("#undetected .track", bars)]
+    assert lengths == pytest.approx([lengths[0] * rate / rates[0] for rate in rates], abs=1.5)
+
+
+def test_every_demand_is_listed_and_a_timed_one_shows_its_limit(page):
+    assert page.locator("#response-times tbody th").all_inner_texts() == sorted(awkward.assessment().probes)
+    assert "200 ms" in page.locator("#response-times tr", has_text="overspeed-step").inner_text()
+
+
+def test_arithmetic_and_untried_faults_do_not_pass_for_evidence(page):
+    assert "Met." not in page.locator(".routes tr", has_text="1oo1").first.inner_text()
+    assert not awkward.assessment().combinations.complete
+    assert "errs on the low side" in page.inner_text("#tree figcaption")
+
+
 def test_on_paper_nothing_is_cut_off_or_filtered_out(page):
     page.get_by_label("Filter by text").fill("RL6")
     page.emulate_media(media="print")
@@ -102,6 +125,7 @@ def test_on_paper_nothing_is_cut_off_or_filtered_out(page):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.evaluate("document.documentElement.scrollWidth") <= A4_TEXT_WIDTH
     assert refs(page) == IN_ORDER
+    assert page.is_visible("#design pre")
     assert page.locator(".command:visible").count() == page.locator(".command").count()
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pessrae.report.wording import duration, fit, percent, probability
+from pessrae.report.wording import duration, elapsed, fit, percent, probability
 
 
 @pytest.mark.parametrize(
@@ -17,6 +17,10 @@ def test_a_small_rate_does_not_look_like_zero():
 
 def test_a_margin_is_rounded_down():
     assert [duration(0.139701), duration(0.058), duration(9.2409)] == ["139 ms", "58 ms", "9.240 s"]
+
+
+def test_a_time_that_was_taken_is_rounded_up():
+    assert [elapsed(0.097001), elapsed(0.058)] == ["98 ms", "58 ms"]
 
 
 def test_a_probability_keeps_its_exponent_when_rounding_carries():
