@@ -9,6 +9,7 @@ from typing import NamedTuple
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
+from safety_analysis.fault_tree.solver.graph import vote_steps
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.risk.system import System
 
@@ -77,10 +78,8 @@ class GateLogic:
 
     def _at_least(self, threshold: int, inputs: list[BDDFunction]) -> BDDFunction:
         reached = [self._manager.true()] + [self._manager.false()] * threshold
-        for seen, source in enumerate(reversed(inputs), 1):
-            fewest = max(1, threshold - (len(inputs) - seen))  # a lower count could no longer get there
-            for count in range(min(seen, threshold), fewest - 1, -1):
-                reached[count] = source.ite(reached[count - 1], reached[count])
+        for source, count in vote_steps(threshold, inputs[::-1]):
+            reached[count] = source.ite(reached[count - 1], reached[count])
         return reached[threshold]
 
 

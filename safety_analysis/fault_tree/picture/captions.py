@@ -1,8 +1,9 @@
 """What is written on a node, and how much room it takes."""
 
 import unicodedata
+from collections.abc import Mapping
 
-from safety_analysis.fault_tree.model import HouseEvent, Node
+from safety_analysis.fault_tree.model import BasicEvent, HouseEvent, Node
 
 _SETTINGS = ("probability=", "minimum=", "state=")
 
@@ -14,9 +15,10 @@ def description_of(node: Node) -> str:
     return ": ".join(filter(None, shown))
 
 
-def value_of(node: Node, probability: float | None) -> str:
+def value_of(node: Node, probabilities: Mapping[str, float]) -> str:
     if isinstance(node, HouseEvent):
         return "true" if node.state else "false"
+    probability = probabilities.get(node.name, node.probability if isinstance(node, BasicEvent) else None)
     return (
         "" if probability is None else f"{probability:.3g}" if probability >= 0.01 else f"{probability:.2e}"
     )

@@ -12,14 +12,13 @@ _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"} | dict.fromkey
 
 def write_dot(tree: FaultTree, probabilities: Mapping[str, float] | None = None) -> str:
     nodes = tree.subtree(tree.top).nodes
-    known = {event.name: event.probability for event in tree.events.values()} | {**(probabilities or {})}
     ids = {name: f"n{number}" for number, name in enumerate(nodes)}
     lines = [f"digraph {_quoted([tree.name])} {{", '  node [fontname="Helvetica"];', "  edge [dir=back];"]
     for name, node in nodes.items():
         label = [
             name,
             *wrap(description_of(node), _LETTERS_ACROSS, _MOST_LINES),
-            value_of(node, known.get(name)),
+            value_of(node, probabilities or {}),
         ]
         if isinstance(node, Gate):
             vote = f"{node.minimum} of {len(node.inputs)}"

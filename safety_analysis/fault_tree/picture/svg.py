@@ -64,9 +64,7 @@ def draw_svg(
 class _Painter:
     def __init__(self, tree: FaultTree, probabilities: Mapping[str, float]) -> None:
         self._tree = tree
-        self._probabilities = {event.name: event.probability for event in tree.events.values()} | {
-            **probabilities
-        }
+        self._probabilities = probabilities
         self._uses = Counter(source for gate in tree.gates_below() for source in gate.inputs)
         self._key: dict[str, str] = {}
 
@@ -136,7 +134,7 @@ class _Painter:
         node, description = box.node, description_of(box.node)
         lines = [(line, _INK, True) for line in wrap(node.name, _LETTERS_ACROSS - 2, 2)]
         lines += [(line, _INK, False) for line in wrap(description, _LETTERS_ACROSS, _MOST_DESCRIPTION_LINES)]
-        notes = [value_of(node, self._probabilities.get(node.name))]
+        notes = [value_of(node, self._probabilities)]
         if box.look in (Look.FOLDED, Look.FOLDED_MODULE):
             events = counted(len(self._tree.events_below(node.name)), "event")
             notes.append(f"module of {events}" if box.look is Look.FOLDED_MODULE else events)

@@ -5,8 +5,7 @@ good. So the candidates race in heats, with more room in each heat for the best 
 """
 
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Callable, Collection, Iterable
 
 from safety_analysis.fault_tree.limits import Allowance
 from safety_analysis.fault_tree.solver.engine import (
@@ -17,6 +16,7 @@ from safety_analysis.fault_tree.solver.engine import (
     copy_out,
     new_bdd_manager,
 )
+from safety_analysis.fault_tree.solver.graph import vote_steps
 from safety_analysis.fault_tree.solver.ordering import Candidate, Order, candidate_orders, first_order
 from safety_analysis.fault_tree.solver.partition import Module
 
@@ -26,7 +26,6 @@ _LEAST_NODES_PER_GATE = 8
 # Several times the usual costs. An order that is this slow is walking its nodes again and again.
 _MOST_SECONDS_PER_NODE, _MOST_SECONDS_PER_OPERATION = 1.5e-6, 30e-6
 
-Operand = TypeVar("Operand")
 Watcher = Callable[[BCDDFunction], BCDDFunction]  # sees the result of each operation, and may replace it
 
 
@@ -120,14 +119,6 @@ def vote(manager: BCDDManager, minimum: int, operands: list[BCDDFunction], watch
     for operand, count in vote_steps(minimum, operands):
         reached[count] = watch(operand.ite(reached[count - 1], reached[count]))
     return reached[minimum]
-
-
-def vote_steps(minimum: int, operands: list[Operand]) -> Iterator[tuple[Operand, int]]:
-    """Each operand with each count, from the highest, that it can complete on the way to `minimum`."""
-    for done, operand in enumerate(operands, 1):
-        still_useful = max(1, minimum - (len(operands) - done))
-        for count in range(min(done, minimum), still_useful - 1, -1):
-            yield operand, count
 
 
 def _build(

@@ -5,8 +5,8 @@ A *literal* is a node's number, negative for its negation. Every gate is a vote:
 rewriting rule is written once and serves its dual too.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
 from safety_analysis.fault_tree.model import BasicEvent, FaultTree, Gate, HouseEvent, Logic
 from safety_analysis.fault_tree.modules import find_modules
@@ -14,6 +14,8 @@ from safety_analysis.fault_tree.modules import find_modules
 TRUE = 1
 FALSE = -TRUE
 FIRST_EVENT = 2
+
+Operand = TypeVar("Operand")
 
 
 class Vote(NamedTuple):
@@ -23,6 +25,14 @@ class Vote(NamedTuple):
     @property
     def is_and(self) -> bool:
         return self.minimum == len(self.inputs)
+
+
+def vote_steps(minimum: int, operands: list[Operand]) -> Iterator[tuple[Operand, int]]:
+    """Each operand with each count, from the highest, that it can complete on the way to `minimum`."""
+    for done, operand in enumerate(operands, 1):
+        still_useful = max(1, minimum - (len(operands) - done))
+        for count in range(min(done, minimum), still_useful - 1, -1):
+            yield operand, count
 
 
 class Graph(NamedTuple):

@@ -11,10 +11,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from safety_analysis.fault_tree.limits import Allowance
-from safety_analysis.fault_tree.solver.bdd import Compiler, vote_steps
+from safety_analysis.fault_tree.solver.bdd import Compiler
 from safety_analysis.fault_tree.solver.engine import Diagram, ZBDDFunction, copy_out, recursion_for
 from safety_analysis.fault_tree.solver.family import Family
-from safety_analysis.fault_tree.solver.graph import Graph
+from safety_analysis.fault_tree.solver.graph import Graph, vote_steps
 from safety_analysis.fault_tree.solver.ordering import Order, first_order
 from safety_analysis.fault_tree.solver.partition import Module, partition
 from safety_analysis.fault_tree.solver.pruning import Rule, enclose
