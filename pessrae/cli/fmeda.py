@@ -99,7 +99,7 @@ def command(
     for warning in worksheet.warnings:
         warn(warning)
     if as_json:
-        print_json(analysis.to_json())
+        print_json(analysis.to_json() | {"unused_columns": worksheet.unused_columns})
     else:
         from pessrae.cli.fmeda_summary import print_analysis
 

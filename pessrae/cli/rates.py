@@ -53,7 +53,7 @@ def command(
     for warning in read.warnings:
         warn(warning)
     if as_json:
-        print_json({"confidence": confidence, "groups": groups})
+        print_json({"confidence": confidence, "groups": groups, "unused_columns": read.unused_columns})
         return
     _print_rates(rates)
     click.echo(f"\nRates are per unit. Low and high are two-sided {confidence * 100:g} % chi-square bounds.")

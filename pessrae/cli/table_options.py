@@ -1,14 +1,9 @@
 """The options of every command that reads a table."""
 
-import functools
-from collections.abc import Callable
-from typing import Any, TypeVar
-
 import click
 
+from pessrae.cli.option_group import option_group
 from safety_analysis.inputs.table.options import DecimalMark, TableOptions
-
-Result = TypeVar("Result")
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 _DECIMAL_MARKS: dict[str, DecimalMark] = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -76,14 +71,5 @@ _OPTIONS = {
 }
 
 
-def table_options(command: Callable[..., Result]) -> Callable[..., Result]:
-    """Add the options to a command, which receives them together as `table: TableOptions`."""
-
-    @functools.wraps(command)
-    def with_table(*arguments: Any, **named: Any) -> Result:
-        table = TableOptions(**{name: named.pop(name) for name in _OPTIONS})
-        return command(*arguments, table=table, **named)
-
-    for option in reversed(_OPTIONS.values()):
-        option(with_table)
-    return with_table
+table_options = option_group("table", TableOptions, _OPTIONS)
+"""Adds the options to a command, which receives them together as `table`."""

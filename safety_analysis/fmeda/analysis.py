@@ -6,7 +6,7 @@ from typing import Any
 
 from safety_analysis.fmeda.improvement import Gap, Route, rank_gaps, routes_to_sil
 from safety_analysis.fmeda.totals import Totals
-from safety_analysis.fmeda.worksheet import Row, rows_of_function, safety_functions_of
+from safety_analysis.fmeda.worksheet import Row
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,7 @@ class Analysis:
 
     @classmethod
     def of(cls, rows: Sequence[Row], totals: Totals) -> "Analysis":
-        functions = {
-            name: totals.with_rows(rows_of_function(rows, name)) for name in safety_functions_of(rows)
-        }
+        functions = totals.by_function(rows)
         return cls(rows, totals, functions, rank_gaps(rows, totals.channels), routes_to_sil(rows, totals))
 
     @property

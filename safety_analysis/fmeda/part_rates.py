@@ -37,7 +37,8 @@ def with_part_rates(worksheet: Worksheet, path: str | Path) -> Worksheet:
         for row, (old_fit, share) in zip(worksheet.rows, part_rates_and_shares(worksheet.rows), strict=True)
     )
     finding = f"Part rates from {table.path}: {', '.join(ref for _, ref in sources)}"
-    return Worksheet(worksheet.path, rows, worksheet.warnings + table.warnings, (*worksheet.reading, finding))
+    warnings = worksheet.warnings + table.warnings
+    return replace(worksheet, rows=rows, warnings=warnings, reading=(*worksheet.reading, finding))
 
 
 def _lines_by_name(table: Table) -> dict[str, Line]:

@@ -1,21 +1,19 @@
 """Reading a worksheet."""
 
-import re
 from pathlib import Path
 
+from safety_analysis.fmeda.reading.claimed_coverage import read_coverage
 from safety_analysis.fmeda.reading.columns import SCHEMA, check_format
 from safety_analysis.fmeda.reading.cross_checks import cross_check
 from safety_analysis.fmeda.reading.effects import read_effects
 from safety_analysis.fmeda.reading.parts import Parts
 from safety_analysis.fmeda.reading.rates import read_mode_rates
-from safety_analysis.fmeda.reading.ratios import read_coverage, read_shares
 from safety_analysis.fmeda.reading.safety_functions import read_safety_functions
-from safety_analysis.fmeda.reading.unused_columns import warn_if_overlooked, warn_if_qualified
+from safety_analysis.fmeda.reading.shares import read_shares
+from safety_analysis.fmeda.reading.unused_columns import warn_of_overlooked
 from safety_analysis.fmeda.worksheet import Row, Worksheet
 from safety_analysis.inputs.table.options import TableOptions
 from safety_analysis.inputs.table.reader import read_table
-
-_LIKE_SHARED = re.compile(r"\b(shared|common(?! (cause|mode)))\b|공용|공유|공통(?! ?원인)")
 
 
 def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Worksheet:
@@ -33,8 +31,7 @@ def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Wor
     rates = read_mode_rates(parts, shares)
     coverages = read_coverage(parts, effects, share_unit)
     functions, needed_by = parts.texts("function"), read_safety_functions(parts)
-    warn_if_overlooked(table, "shared", _LIKE_SHARED)
-    warn_if_qualified(table, "dc")
+    warn_of_overlooked(parts)
     shared, assumed = parts.flags("shared"), parts.flags("assumed")
     rows = tuple(
         Row(
@@ -55,4 +52,4 @@ def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Wor
         for index, entry in enumerate(parts.entries)
     )
     cross_check(parts, rows, rates.unit)
-    return Worksheet(table.path, rows, table.warnings, table.reading(rates.finding))
+    return Worksheet(table.path, rows, table.warnings, table.reading(rates.finding), table.unused_headers)

@@ -1,23 +1,27 @@
-"""The workbook's sheet of totals: the sums of `totals` and the equations of `voting`, as formulas."""
+"""The workbook's sheet of totals: the sums of `totals` and the equations of `voting`, as formulas.
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+It has a column for each safety function. Formulas name the cells that they use in braces.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from safety_analysis.fmeda.sil import ARCHITECTURE_LIMITS, PFH_LIMITS, SFF_BAND_FLOORS
 from safety_analysis.fmeda.totals import Subsystem, Totals
 from safety_analysis.fmeda.worksheet import HOURS_PER_FIT
+from safety_analysis.inputs.table.grid import column_letter
 
 _FIT, _PERCENT = "0.0000", "0.00%"
 _NONE = "n/a"
 
-# Formulas name the cells that they use in braces. In a subsystem's column, {own_x} is x in that column.
+# In these, @ stands for the subsystem.
 _SUBSYSTEM_FORMULAS = {
-    "dc": 'IF({own_dd}+{own_du}>0,{own_dd}/({own_dd}+{own_du}),"n/a")',
-    "sff": 'IF({own_s}+{own_dd}+{own_du}>0,({own_s}+{own_dd})/({own_s}+{own_dd}+{own_du}),"n/a")',
-    "sff_all": 'IF(SUM({own_s}:{own_ne})>0,1-{own_du}/SUM({own_s}:{own_ne}),"n/a")',
-    "limit": 'IF(ISNUMBER({own_sff}),INDEX(IF({own_type}="A",{limits_A},{limits_B}),'
-    'MATCH(ROUND({own_sff},12),{floors},1),{own_hft}+1),"n/a")',
+    "dc": 'IF({@dd}+{@du}>0,{@dd}/({@dd}+{@du}),"n/a")',
+    "sff": 'IF({@s}+{@dd}+{@du}>0,({@s}+{@dd})/({@s}+{@dd}+{@du}),"n/a")',
+    "sff_all": 'IF(SUM({@s}:{@ne})>0,1-{@du}/SUM({@s}:{@ne}),"n/a")',
+    "limit": 'IF(ISNUMBER({@sff}),INDEX(IF({@type}="A",{limits_A},{limits_B}),'
+    'MATCH(ROUND({@sff},12),{floors},1),{@hft}+1),"n/a")',
 }
 _DOWN_HOURS = "IF({dd}+{du}>0,({du}*({t1}/NTH+{mrt})+{dd}*{mttr})/({dd}+{du}),0)"
 _INDEPENDENT_RATE = "((1-{beta_d})*{dd}+(1-{beta})*{du})/1E9"
@@ -27,6 +31,21 @@ _PFH_IEC = (
     .replace("FIRST", _CHANCE_DOWN[0])
     .replace("SECOND", _CHANCE_DOWN[1])
 )
+# 1 for a row that names this function, "all" or none. FIND, since SEARCH would take ? and * as wildcards.
+_NAMES = '";"&LOWER(SUBSTITUTE({safety_functions}," ",""))&";"'
+_IS_NEEDED = (
+    f'(({_NAMES}=";;")+ISNUMBER(FIND(";all;",{_NAMES}))'
+    f'+ISNUMBER(FIND(";"&LOWER(SUBSTITUTE({{function}}," ",""))&";",{_NAMES}))>0)'
+)
+
+
+class Scope(NamedTuple):
+    """What one column totals: the rows of a safety function or, without one, all rows."""
+
+    function: str | None
+    totals: Totals
+    probed: bool = True
+    """If not, nothing shows that the function works, and it earns no SIL."""
 
 
 @dataclass(frozen=True)
@@ -45,42 +64,70 @@ class SummaryRow(NamedTuple):
 _Named = tuple[str, SummaryRow]
 
 
-def summary_rows(totals: Totals, ranges: Mapping[str, str]) -> list[SummaryRow]:
-    """`ranges` gives the range of each column of the sheet of rows."""
-    named = [*_verdict(totals), *_subsystems(totals, ranges), *_conditions(totals), *_limits()]
+def summary_rows(scopes: Sequence[Scope], ranges: Mapping[str, str]) -> list[SummaryRow]:
+    """`ranges` gives the range of each column of the sheet of rows. The scopes share their conditions."""
+    with_probes = not all(scope.probed for scope in scopes)
+    columns = [_figures(scope, with_probes) for scope in scopes]
+    figures = [
+        (name, row._replace(cells=[cell for column in columns for cell in column[index][1].cells]))
+        for index, (name, row) in enumerate(columns[0])
+    ]
+    named = [*figures, *_conditions(scopes[0].totals), *_limits()]
     numbers = {name: number for number, (name, _) in enumerate(named, start=1) if name}
-    cells = {name: f"B{number}" for name, number in numbers.items()}
-    cells |= {f"shared_{name}": f"C{number}" for name, number in numbers.items()}
+    common = {**ranges, **{name: f"$B${number}" for name, number in numbers.items()}}
     for kind, limits in ARCHITECTURE_LIMITS.items():
         first, last = numbers[f"{kind}0"], numbers[f"{kind}{len(limits) - 1}"]
-        cells |= {f"limits_{kind}": f"C{first}:E{last}", "floors": f"B{first}:B{last}"}
+        common |= {f"limits_{kind}": f"$C${first}:$E${last}", "floors": f"$B${first}:$B${last}"}
 
-    def resolved(cell: SummaryCell, letter: str) -> SummaryCell:
-        own = {f"own_{name}": f"{letter}{number}" for name, number in numbers.items()}
-        return SummaryCell(cell.value, cell.formula.format_map(cells | own), cell.number_format)
+    def resolved(cell: SummaryCell, index: int) -> SummaryCell:
+        own = {name: f"{column_letter(index)}{numbers[name]}" for name, _ in figures if name}
+        return replace(cell, formula=cell.formula.format_map(common | own))
 
-    return [row._replace(cells=list(map(resolved, row.cells, "BCDE"))) for _, row in named]
-
-
-def _header(label: str, *titles: str) -> list[_Named]:
-    return [("", SummaryRow("", [])), ("", SummaryRow(label, list(map(SummaryCell, titles)), is_header=True))]
-
-
-def _single(name: str, label: str, value: float, formula: str = "", number_format: str = "General") -> _Named:
-    return name, SummaryRow(label, [SummaryCell(value, formula, number_format)])
-
-
-def _verdict(totals: Totals) -> list[_Named]:
-    by_pfh = "+".join(f"(ROUND({{pfh}},9)<{limit * HOURS_PER_FIT:g})" for limit in PFH_LIMITS.values())
     return [
-        _header("Verdict, for all rows together", "Result")[1],
-        _single("sil", "SIL (0 for none)", totals.sil, "MIN({by_pfh},{by_architecture})"),
+        row._replace(cells=[resolved(cell, index) for index, cell in enumerate(row.cells, start=1)])
+        for _, row in named
+    ]
+
+
+def _header(label: str, *cells: SummaryCell) -> list[_Named]:
+    return [("", SummaryRow("", [])), ("", SummaryRow(label, list(cells), is_header=True))]
+
+
+def _single(
+    name: str, label: str, value: str | float | None, formula: str = "", number_format: str = "General"
+) -> _Named:
+    return name, SummaryRow(label, [SummaryCell(_NONE if value is None else value, formula, number_format)])
+
+
+def _figures(scope: Scope, with_probes: bool) -> list[_Named]:
+    totals, title = scope.totals, SummaryCell("All rows" if scope.function is None else scope.function)
+    needed = "" if scope.function is None else f"*{_IS_NEEDED}"
+    return [
+        ("function", SummaryRow("Verdict", [title], is_header=True)),
+        *_verdict(scope, with_probes),
+        *_header("One channel", title),
+        *_subsystem(totals.channel, "", '({shared}<>"yes")' + needed, "{channels}-1"),
+        *_header("Shared parts", title),
+        *_subsystem(totals.shared, "shared_", '({shared}="yes")' + needed, ""),
+    ]
+
+
+def _verdict(scope: Scope, with_probes: bool) -> list[_Named]:
+    totals, sil = scope.totals, scope.totals.sil * scope.probed
+    by_pfh = "+".join(f"(ROUND({{pfh}},9)<{limit * HOURS_PER_FIT:g})" for limit in PFH_LIMITS.values())
+    lowest = "MIN({by_pfh},{by_architecture})" + '*({probed}="yes")' * with_probes
+    is_met = 'IF(ISNUMBER({target}),IF({sil}>={target},"yes","no"),"n/a")'
+    return [
+        _single("sil", "SIL (0 for none)", sil, lowest),
+        _single("target", "Target SIL", totals.target_sil),
+        _single("", "Target met", totals.target_sil and _yes_or_no(sil >= totals.target_sil), is_met),
+        *[_single("probed", "Shown to work by the campaign", _yes_or_no(scope.probed))] * with_probes,
         _single("by_pfh", "SIL by PFH", totals.sil_by_pfh, by_pfh),
         _single(
             "by_architecture",
             "SIL by architecture",
             totals.sil_by_architecture,
-            "MIN({limit}:{shared_limit})",
+            "MIN({limit},{shared_limit})",
         ),
         _single("pfh", "PFH, the larger (FIT)", totals.pfh_fit, "MAX({pfh_sum},{pfh_iec})", _FIT),
         _single(
@@ -90,45 +137,36 @@ def _verdict(totals: Totals) -> list[_Named]:
     ]
 
 
-def _subsystems(totals: Totals, ranges: Mapping[str, str]) -> list[_Named]:
-    channel = _subsystem(totals.channel, ranges, f'{ranges["shared"]},"<>yes"', "{channels}-1")
-    shared = _subsystem(totals.shared, ranges, f'{ranges["shared"]},"yes"', "")
-    return _header("Subsystem", "One channel", "Shared parts") + [
-        (name, SummaryRow(label, [cell, shared[name][1]])) for name, (label, cell) in channel.items()
-    ]
-
-
-def _subsystem(
-    subsystem: Subsystem, ranges: Mapping[str, str], membership: str, fault_tolerance: str
-) -> dict[str, tuple[str, SummaryCell]]:
-    def summed(column: str, only_assumed: bool = False) -> SummaryCell:
+def _subsystem(subsystem: Subsystem, prefix: str, membership: str, fault_tolerance: str) -> list[_Named]:
+    def summed(name: str, label: str, column: str, only_assumed: bool = False) -> _Named:
         value = getattr(subsystem.assumed if only_assumed else subsystem.rates, column)
-        condition = f',{ranges["assumed"]},"yes"' if only_assumed else ""
-        return SummaryCell(value, f"SUMIFS({ranges[column]},{membership}{condition})", _FIT)
+        condition = membership + '*({assumed}="yes")' * only_assumed
+        return _single(prefix + name, label, value, f"SUMPRODUCT({{{column}}}*{condition})", _FIT)
 
-    def derived(name: str, value: float | None, number_format: str = _PERCENT) -> SummaryCell:
-        return SummaryCell(_NONE if value is None else value, _SUBSYSTEM_FORMULAS[name], number_format)
+    def derived(name: str, label: str, value: float | None, number_format: str = _PERCENT) -> _Named:
+        formula = _SUBSYSTEM_FORMULAS[name].replace("@", prefix)
+        return _single(prefix + name, label, value, formula, number_format)
 
     rates = subsystem.rates
-    return {
-        "s": ("λS (FIT)", summed("lambda_s_fit")),
-        "dd": ("λDD (FIT)", summed("lambda_dd_fit")),
-        "du": ("λDU (FIT)", summed("lambda_du_fit")),
-        "ne": ("No effect (FIT)", summed("lambda_no_effect_fit")),
-        "assumed": ("λDU that rests on assumed rates (FIT)", summed("lambda_du_fit", only_assumed=True)),
-        "dc": ("DC", derived("dc", rates.dc)),
-        "sff": ("SFF", derived("sff", rates.sff)),
-        "sff_all": ("SFF with no-effect failures as safe", derived("sff_all", rates.sff_with_no_effect)),
-        "type": ("Element type", SummaryCell(subsystem.element_type)),
-        "hft": ("Fault tolerance", SummaryCell(subsystem.fault_tolerance, fault_tolerance)),
-        "limit": ("Highest SIL by architecture", derived("limit", subsystem.sil_limit, "General")),
-    }
+    return [
+        summed("s", "λS (FIT)", "lambda_s_fit"),
+        summed("dd", "λDD (FIT)", "lambda_dd_fit"),
+        summed("du", "λDU (FIT)", "lambda_du_fit"),
+        summed("ne", "No effect (FIT)", "lambda_no_effect_fit"),
+        summed("assumed_du", "λDU that rests on assumed rates (FIT)", "lambda_du_fit", only_assumed=True),
+        derived("dc", "DC", rates.dc),
+        derived("sff", "SFF", rates.sff),
+        derived("sff_all", "SFF with no-effect failures as safe", rates.sff_with_no_effect),
+        _single(f"{prefix}type", "Element type", subsystem.element_type),
+        _single(f"{prefix}hft", "Fault tolerance", subsystem.fault_tolerance, fault_tolerance),
+        derived("limit", "Highest SIL by architecture", subsystem.sil_limit, "General"),
+    ]
 
 
 def _conditions(totals: Totals) -> list[_Named]:
     given = totals.conditions
     return [
-        *_header("Conditions", "Value"),
+        *_header("Conditions", SummaryCell("Value")),
         _single("channels", "Channels (1 to 3)", totals.channels),
         _single("beta", "β", given.beta, "", _PERCENT),
         _single("beta_d", "βD", given.beta_d, "", _PERCENT),
@@ -139,8 +177,13 @@ def _conditions(totals: Totals) -> list[_Named]:
 
 
 def _limits() -> list[_Named]:
-    return _header("Highest SIL, route 1H", "SFF from", "Tolerance 0", "Tolerance 1", "Tolerance 2") + [
+    titles = map(SummaryCell, ("SFF from", "Tolerance 0", "Tolerance 1", "Tolerance 2"))
+    return _header("Highest SIL, route 1H", *titles) + [
         (f"{kind}{band}", SummaryRow(f"Type {kind}", [SummaryCell(floor, "", "0%"), *map(SummaryCell, sils)]))
         for kind, limits in ARCHITECTURE_LIMITS.items()
         for band, (floor, sils) in enumerate(zip(SFF_BAND_FLOORS, limits, strict=True))
     ]
+
+
+def _yes_or_no(truth: bool) -> str:
+    return "yes" if truth else "no"

@@ -7,7 +7,7 @@ from typing import Any
 
 from safety_analysis.fmeda.sil import ElementType, sil_by_architecture, sil_by_pfh
 from safety_analysis.fmeda.voting import Conditions, VotedGroup
-from safety_analysis.fmeda.worksheet import HOURS_PER_FIT, Row
+from safety_analysis.fmeda.worksheet import HOURS_PER_FIT, Row, rows_of_function, safety_functions_of
 
 MAX_CHANNELS = 3  # the architecture limits end at a fault tolerance of 2
 
@@ -154,6 +154,10 @@ class Totals:
             element_type=self.channel.element_type,
             shared_type=self.shared.element_type,
         )
+
+    def by_function(self, rows: Sequence[Row]) -> dict[str, "Totals"]:
+        """The totals of each safety function that the rows name, under the same conditions."""
+        return {name: self.with_rows(rows_of_function(rows, name)) for name in safety_functions_of(rows)}
 
     def to_json(self) -> dict[str, Any]:
         """One channel's figures at the top level, beside those of the whole."""

@@ -9,8 +9,7 @@ from typing import Any
 
 import xlsxwriter  # type: ignore[import-untyped]
 
-from safety_analysis.fmeda.summary_sheet import summary_rows
-from safety_analysis.fmeda.totals import Totals
+from safety_analysis.fmeda.summary_sheet import Scope, summary_rows
 from safety_analysis.fmeda.worksheet import Effect
 from safety_analysis.inputs.table.grid import column_letter
 
@@ -27,13 +26,16 @@ _CHOICES = {"effect": [effect.value for effect in Effect], "shared": ["yes", "no
 _RESULT_STYLE = {"bg_color": "#F2F2F2"}
 _HEADER_STYLE = {"bold": True, "bottom": 1, "bg_color": "#DDE6F0"}
 _WIDEST_COLUMN = 40
+_ROOM_FOR_NEW_ROWS = 1000  # whole columns would make each sum go through a million rows
 
 
-def workbook_bytes(columns: Mapping[str, Sequence[str | float | None]], totals: Totals) -> bytes:
+def workbook_bytes(columns: Mapping[str, Sequence[str | float | None]], scopes: Sequence[Scope]) -> bytes:
+    last = 1 + len(columns["ref"]) + _ROOM_FOR_NEW_ROWS
+    ranges = {name: f"FMEDA!${letter}$2:${letter}${last}" for name, letter in _letters(columns)}
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         _add_rows(book, columns)
-        _add_summary(book, totals, {name: f"FMEDA!${letter}:${letter}" for name, letter in _letters(columns)})
+        _add_summary(book, scopes, ranges)
     return file.getvalue()
 
 
@@ -67,12 +69,16 @@ def _add_rows(book: Any, columns: Mapping[str, Sequence[str | float | None]]) ->
     sheet.repeat_rows(0)
 
 
-def _add_summary(book: Any, totals: Totals, ranges: Mapping[str, str]) -> None:
+def _add_summary(book: Any, scopes: Sequence[Scope], ranges: Mapping[str, str]) -> None:
     sheet = book.add_worksheet("Totals")
     sheet.set_column(0, 0, 44)
-    sheet.set_column(1, 5, 16)
+    longest = max(len(scope.function or "") for scope in scopes)
+    sheet.set_column(1, max(len(scopes), 4), min(max(longest + 2, 14), _WIDEST_COLUMN))
+    sheet.freeze_panes(0, 1)
     sheet.fit_to_pages(1, 1)
-    for row, (label, cells, is_header) in enumerate(summary_rows(totals, ranges)):
+    if len(scopes) > 4:
+        sheet.set_landscape()
+    for row, (label, cells, is_header) in enumerate(summary_rows(scopes, ranges)):
         _write(sheet, row, 0, label, book.add_format(_HEADER_STYLE) if is_header else None)
         for column, cell in enumerate(cells, start=1):
             style = _HEADER_STYLE if is_header else _RESULT_STYLE if cell.formula else {}

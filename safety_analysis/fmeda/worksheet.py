@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -96,6 +96,8 @@ class Worksheet:
     """What looks wrong in the file and was left as it is. Show these to the user."""
     reading: tuple[str, ...] = ()
     """How the file was understood: which columns, in which units."""
+    unused_columns: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The headers, by column letter, of what was not recognised and so has no part in the rows."""
 
 
 def part_rates_and_shares(rows: Sequence[Row]) -> list[tuple[float, float]]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from safety_analysis.fmeda.reading.columns import FORMAT
+from safety_analysis.fmeda.summary_sheet import Scope
 from safety_analysis.fmeda.totals import Totals, total_rows
 from safety_analysis.fmeda.worksheet import Row, part_rates_and_shares
 from safety_analysis.inputs.errors import InputError
@@ -15,11 +16,16 @@ Columns = Mapping[str, Sequence[Value]]
 
 
 def write_worksheet(
-    path: str | Path, rows: Sequence[Row], totals: Totals | None = None, extra_columns: Columns | None = None
+    path: str | Path,
+    rows: Sequence[Row],
+    totals: Totals | None = None,
+    extra_columns: Columns | None = None,
+    scopes: Sequence[Scope] = (),
 ) -> None:
     """Write the rows in the format that the suffix names.
 
-    A workbook also gets a sheet of totals, for the channels and conditions of `totals`.
+    A workbook also gets a sheet of totals with a column for each of `scopes`: by default all rows, and each
+    safety function that they name, for the channels, conditions and target of `totals`.
     `extra_columns` follow the worksheet's own, and are ignored when the file is read again.
     """
     path = Path(path)
@@ -29,9 +35,14 @@ def write_worksheet(
     elif path.suffix.lower() == ".xlsx":
         from safety_analysis.fmeda.workbook import workbook_bytes  # XlsxWriter is slow to import
 
-        path.write_bytes(workbook_bytes(columns, totals.with_rows(rows) if totals else total_rows(rows)))
+        path.write_bytes(workbook_bytes(columns, scopes or _scopes(rows, totals or total_rows(rows))))
     else:
         raise InputError("a worksheet is written as .csv or .xlsx", path)
+
+
+def _scopes(rows: Sequence[Row], totals: Totals) -> list[Scope]:
+    functions = totals.by_function(rows)
+    return [Scope(None, totals.with_rows(rows)), *(Scope(name, each) for name, each in functions.items())]
 
 
 def _columns(rows: Sequence[Row], extra: Columns) -> Columns:

@@ -1,23 +1,21 @@
 """Reading maintenance records: how many units ran for how long, and how often they failed."""
 
-import math
-import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from safety_analysis.inputs.double_counting import check_for_total, check_repeats, check_time_is_of_each
 from safety_analysis.inputs.table.grid import Line, quoted
 from safety_analysis.inputs.table.options import TableOptions
 from safety_analysis.inputs.table.reader import read_table
-from safety_analysis.inputs.table.schema import COUNT, Column, Quantity, Schema, Unit, words
+from safety_analysis.inputs.table.schema import COUNT, Column, Quantity, Schema, Unit
+from safety_analysis.inputs.table.stated_totals import check_totals
 from safety_analysis.inputs.table.table import Table
 
 _LARGEST = 1e12
 _SHORTEST_YEARS = 1e-9
-_LONGEST_LIKELY_YEARS = 100
-_OF_ALL_UNITS = re.compile(r"\b(total|cumulative|accumulated|all|sum|fleet)\b|누적|합계|총")
 
 _TIME = Quantity(
     "time",
@@ -79,6 +77,7 @@ class Records:
     records: tuple[Record, ...]
     warnings: tuple[str, ...]
     reading: tuple[str, ...]
+    unused_columns: Mapping[str, str]
 
 
 def read_records(path: str | Path, by: Sequence[str] = (), options: TableOptions | None = None) -> Records:
@@ -94,8 +93,9 @@ def read_records(path: str | Path, by: Sequence[str] = (), options: TableOptions
     failures = _failures(table)
     timed_by = "exposure" if table.has("exposure") and "duration" not in options.columns else "duration"
     unit_years = _unit_years(table, timed_by, failures)
-    _refuse_unlabelled_total(table, failures)
+    check_for_total(table, failures)
     labels = {name: _labels(table, role) for name, role in roles.items()}
+    check_repeats(table, unit_years, list(labels.values()))
     records = tuple(
         Record({name: column[index] for name, column in labels.items()}, failures[index], years)
         for index, years in enumerate(unit_years)
@@ -105,7 +105,7 @@ def read_records(path: str | Path, by: Sequence[str] = (), options: TableOptions
         raise table.error(table.lines[0], None, "no record has any time in service")
     whose = "all units together" if timed_by == "exposure" else "each unit"
     finding = f"Time in service: of {whose}, from column {table.letter(timed_by)}"
-    return Records(records, table.warnings, table.reading(finding))
+    return Records(records, table.warnings, table.reading(finding), table.unused_headers)
 
 
 def _failures(table: Table) -> list[int]:
@@ -126,7 +126,7 @@ def _unit_years(table: Table, name: str, failures: Sequence[int]) -> list[float]
     years = _values(table, name, unit or _EACH, repeats=name == "duration")
     if name == "duration" and table.has("units"):
         units_per_row = _values(table, "units", _EACH, repeats=True)
-        _check_time_is_of_each(table, years, units_per_row)
+        check_time_is_of_each(table, years, units_per_row)
         years = [each * units for each, units in zip(years, units_per_row, strict=True)]
     elif name == "duration" and "units" not in table.options.columns:
         table.warn("units", "has no column of units, so each row is one; name it with --column units=HEADER")
@@ -136,23 +136,12 @@ def _unit_years(table: Table, name: str, failures: Sequence[int]) -> list[float]
     return years
 
 
-def _check_time_is_of_each(table: Table, years: Sequence[float], units: Sequence[float]) -> None:
-    """The time of all units, multiplied by their number once more, would make the rate far too low."""
-    letter = table.letter("duration")
-    says_all = _OF_ALL_UNITS.search(" ".join(words(table.matches["duration"].heading.title)))
-    advice = f"if it is the time of all units together, give --column exposure={letter}"
-    for line, each, count in zip(table.lines, years, units, strict=True):
-        if says_all and count > 1 and "duration" not in table.options.columns:
-            cause = f"may be multiplied already; {advice}, or else --column duration={letter}"
-            raise table.error(line, "duration", cause)
-        if each > _LONGEST_LIKELY_YEARS:
-            table.warn("times", f"is read as {each:,.0f} years for each unit; {advice}", line, "duration")
-
-
 def _values(table: Table, name: str, bare: Unit, repeats: bool = False) -> list[float]:
     values = []
     sources = _sources(table, name) if repeats else table.lines
     for line in sources:
+        if table.is_merged(line, name) and not repeats:
+            raise table.error(line, name, "is merged with the row above; give each row its own figure")
         values.append(table.convert(table.number(line, name), name, bare).value)
         if not 0 <= values[-1] <= _LARGEST:
             raise table.error(
@@ -161,7 +150,7 @@ def _values(table: Table, name: str, bare: Unit, repeats: bool = False) -> list[
     written = [
         value if own is source else 0 for value, own, source in zip(values, table.lines, sources, strict=True)
     ]
-    table.check_totals(name, bare, values, written)
+    check_totals(table, name, bare, values, written)
     return values
 
 
@@ -169,13 +158,19 @@ def _sources(table: Table, name: str) -> list[Line]:
     """For each row, the row that holds its cell. A blank may also be a gap, so the user hears of it."""
     sources: list[Line] = []
     for line in table.lines:
-        repeats = sources and line not in table.body.after_note and table.is_blank(line, name)
+        repeats = sources and line not in table.body.after_note and _is_left_out(table, line, name)
         sources.append(sources[-1] if repeats else line)
     blanks = [line for line, source in zip(table.lines, sources, strict=True) if line is not source]
     if blanks:
-        cause = f"is blank and taken to repeat the cell above ({len(blanks)} such in this column)"
+        state = "merged" if table.is_merged(blanks[0], name) else "blank"
+        cause = f"is {state} and taken to repeat the cell above ({len(blanks)} such in this column)"
         table.warn("blank cells", cause, blanks[0], name)
     return sources
+
+
+def _is_left_out(table: Table, line: Line, name: str) -> bool:
+    """Units that are merged over several rows are counted in each, which may not be what was meant."""
+    return table.is_blank(line, name) or (name == "units" and table.is_merged(line, name))
 
 
 def _labels(table: Table, role: str) -> list[str]:
@@ -193,21 +188,3 @@ def _labels(table: Table, role: str) -> list[str]:
 
 def _folded(label: str) -> str:
     return unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
-
-
-def _refuse_unlabelled_total(table: Table, failures: Sequence[int]) -> None:
-    """A last row without text, whose numbers are the sums of those above, would count everything twice."""
-    *above, last = table.lines
-    has_text = any(isinstance(cell, str) and cell[:1].isalpha() for cell in last.cells)
-    if len(above) < 2 or has_text or failures[-1] != sum(failures[:-1]):
-        return
-    for name in ("units", "duration", "exposure"):
-        if table.text(last, name):
-            values = [
-                table.number(line, name).value for line in table.lines if not table.is_blank(line, name)
-            ]
-            if math.isclose(values[-1], sum(values[:-1]), rel_tol=1e-3):
-                advice = (
-                    f"write Total beside it, or give --last-row {above[-1].row}; if it is a record, label it"
-                )
-                raise table.error(last, "failures", f"looks like a total; {advice}")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from safety_analysis.inputs.table.grid import listed_columns
 from safety_analysis.inputs.table.options import TableOptions
 from safety_analysis.inputs.table.reader import read_table
 from safety_analysis.inputs.table.schema import Column, Quantity, Schema, Unit
@@ -25,6 +26,7 @@ _SPEED = Quantity(
     (
         Unit("m/s", 1, "mps, m s, m/sec, m s-1"),
         Unit("mm/s", 1e-3, "mmps, mm s"),
+        Unit("cm/s", 1e-2),
         Unit("m/min", 1 / 60, "mpm, m min, m/분"),
         Unit("km/h", 1 / 3.6, "kmh, kph"),
         Unit("ft/min", 0.3048 / 60, "fpm"),
@@ -32,8 +34,8 @@ _SPEED = Quantity(
 )
 _SCHEMA = Schema(
     (
-        Column("time", "elapsed, elapsed time, 시간, 경과 시간", "t, timestamp, 시각", _TIME),
-        Column("speed", "velocity, band speed, step speed, 속도, 운행 속도", "v, 속력", _SPEED),
+        Column("time", "elapsed, elapsed time, 시간, 경과 시간", "t, t/, time/, timestamp, 시각", _TIME),
+        Column("speed", "velocity, band speed, step speed, 속도, 운행 속도", "v, v/, speed/, 속력", _SPEED),
     ),
     required=(("time",), ("speed",)),
 )
@@ -49,6 +51,9 @@ class SpeedProfile:
 def read_profile(path: Path, options: TableOptions | None = None) -> SpeedProfile:
     table = read_table(path, _SCHEMA, options)
     times, speeds = _values(table, "time", _TIME), _values(table, "speed", _SPEED)
+    if table.unused:
+        advice = "only the sign of a speed gives its direction"
+        table.warn("unused columns", f"columns not used: {listed_columns(table.unused_headers)}; {advice}")
     before = 0.0
     for line, time, speed in zip(table.lines, times, speeds, strict=True):
         if time < before:

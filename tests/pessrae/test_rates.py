@@ -36,6 +36,10 @@ def test_the_summary_marks_groups_whose_sites_differ(cli):
     ]
 
 
+def test_json_lists_the_columns_that_are_not_used(cli):
+    assert cli("rates", RELAYS, "--by", "part", "--json").json["unused_columns"] == {"A": "site"}
+
+
 def test_confidence_sets_the_bounds(cli):
     crystal = cli("rates", RELAYS, "--by", "part", "--confidence", "40%", "--json").json["groups"][1]
     assert (crystal["low"], crystal["high"]) == (0, pytest.approx(-math.log(0.3) / 4500))

@@ -8,7 +8,11 @@ from safety_analysis.inputs.table.table import Table
 FORMAT = 1
 """The version of the worksheets that we write."""
 
-FIT = Unit("fit", 1, "fits, 1e-9/h, 10^-9/h, x10^-9/h, /10^9 h, /1e9 h, failures/10^9 h, 10^-9 h^-1")
+FIT = Unit(
+    "fit",
+    1,
+    "fits, 1e-9/h, 1e-09/h, e-9/h, e-09/h, 10^-9/h, x10^-9/h, /10^9 h, /1e9 h, failures/10^9 h, 10^-9 h^-1",
+)
 PER_HOUR = Unit(
     "per-hour", HOURS_PER_FIT, "/h, 1/h, /hr, 1/hr, 1/hour, h^-1, failures/h, failures/hour, /시간"
 )
@@ -17,7 +21,12 @@ RATE = Quantity(
     (
         FIT,
         PER_HOUR,
-        Unit("fpmh", 1e3, "1e-6/h, 10^-6/h, x10^-6/h, /10^6 h, /1e6 h, failures/10^6 h, per million hours"),
+        Unit(
+            "fpmh",
+            1e3,
+            "1e-6/h, 1e-06/h, e-6/h, e-06/h, 10^-6/h, x10^-6/h, "
+            "/10^6 h, /1e6 h, failures/10^6 h, per million hours",
+        ),
         Unit("per-year", HOURS_PER_FIT / HOURS_PER_YEAR, "/y, 1/y, /yr, 1/yr, 1/year, failures/year, /년"),
     ),
 )
@@ -27,7 +36,18 @@ RATIO = Quantity("ratio", (PERCENT, FRACTION))
 
 
 def _rate_headers(*kinds: str) -> str:
-    nouns = ("rate", "failure rate", "fit", "fit rate", "lambda", "고장률", "고장율")
+    nouns = (
+        "rate",
+        "failure rate",
+        "fit",
+        "fit rate",
+        "fit value",
+        "λ",
+        "failure rate λ",
+        "고장률",
+        "고장율",
+        "고장률 λ",
+    )
     return ",".join(f"{kind} {noun},{noun} {kind},{noun} per {kind}" for kind in kinds for noun in nouns)
 
 
@@ -37,11 +57,13 @@ def _factor(symbol: str, cause: str, korean: str) -> Column:
 
 REF = Column(
     "ref",
-    "refs, reference, designator, reference designator, refdes, part ref, component ref, component id, "
+    "refs, reference, reference no, ref no, designator, designators, reference designator, refdes, "
+    "part ref, component ref, component id, "
     "참조, 참조 번호, 부품 번호, 부품 기호, 회로 기호, 소자 번호",
-    "part, part id, part no, component, element, item, device, tag, id, 부품, 부품명, 소자, 품목, 기호",
+    "part, part id, part no, component, component name, comp, element, item, device, tag, id, "
+    "부품, 부품명, 부품 명칭, 소자, 소자명, 구성품, 품목, 기호",
 )
-PART_RATE = Column("part_rate", _rate_headers("part", "component", "unit", "부품"), quantity=RATE)
+PART_RATE = Column("part_rate", _rate_headers("part", "component", "unit", "부품") + ",λp", quantity=RATE)
 STRESS_FACTORS = (
     _factor("l", "load", "부하"),
     _factor("e", "environment", "환경"),
@@ -84,8 +106,8 @@ SCHEMA = Schema(
         Column(
             "mode",
             "failure mode, failure modes, fault mode, mode name, failure mode name, "
-            "고장 모드, 고장 형태, 고장 유형",
-            "모드",
+            "potential failure mode, 고장 모드, 잠재적 고장 모드, 고장 형태, 고장 유형",
+            "failure mode description, type of failure, fault, 모드",
         ),
         PART_RATE,
         Column(
@@ -95,7 +117,7 @@ SCHEMA = Schema(
         Column("rate", _rate_headers(""), _rate_headers("total"), RATE),
         Column(
             "reference_rate",
-            _rate_headers("ref", "reference", "base", "basic", "기본", "기준"),
+            _rate_headers("ref", "reference", "base", "basic", "기본", "기준") + ",λb",
             quantity=RATE,
         ),
         *STRESS_FACTORS,
@@ -107,17 +129,21 @@ SCHEMA = Schema(
             "mode share, failure mode share, mode percent, failure mode percent, "
             "distribution, dist, mode distribution, mode dist, "
             "failure mode distribution, failure mode dist, failure distribution, mode ratio, "
-            "failure mode ratio, fmd, 분포, 분포율, 고장 분포, "
+            "failure mode ratio, failure rate distribution, share of failure rate, % of failure rate, "
+            "mode probability, failure mode probability, mode fraction, fmd, "
+            "분포, 분포율, 고장 분포, 고장 분포율, 고장 모드 점유율, 발생 비율, 구성비, "
             "고장 모드 분포, 고장 모드 분포율, 고장 모드 비율, 고장 비율, 모드 비율, 점유율",
             "ratio, percent, percentage, fraction, proportion, alpha, α, 비율",
             RATIO,
         ),
         Column(
             "effect",
-            "failure effect, safety effect, 영향, 고장 영향, 영향성, "
+            "failure effect, safety effect, effect on safety function, 영향, 고장 영향, 고장의 영향, 영향성, "
             "안전 영향, 안전 영향성, sf 영향성, sf01 영향성",
             "class, classification, failure class, failure type, dangerous, safe/dangerous, s/d, "
-            "safety related, 고장 분류, 위험, 위험 여부, 안전/위험, 안전 관련 고장 영향",
+            "safe or dangerous, failure category, failure classification, effect class, system effect, "
+            "safety related, 고장 분류, 고장 구분, 위험, 위험성, 위험 여부, 안전/위험, 안전/위험 구분, "
+            "안전 관련 고장 영향",
             accepts=is_effect,
         ),
         Column(
@@ -130,6 +156,7 @@ SCHEMA = Schema(
         Column(
             "dc",
             "diagnostic coverage, coverage, diag coverage, claimed dc, dc claimed, claimed coverage, "
+            "dc value, diag cov, 진단 유효 범위, 자기 진단율, "
             "진단 커버리지, 커버리지, 진단 범위, 진단율, 진단률, 검출률, 검출율",
             quantity=RATIO,
         ),

@@ -1,11 +1,13 @@
 """Comparing what a sheet worked out for itself with what its rows give. Only warnings come of it."""
 
+import operator
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from safety_analysis.fmeda.reading.columns import SCHEMA
 from safety_analysis.fmeda.reading.keywords import CROSS, EFFECT_WORDS, NO_COVERAGE, UNDETECTED, keyword
-from safety_analysis.fmeda.reading.parts import Parts
+from safety_analysis.fmeda.reading.parts import Entry, Parts
 from safety_analysis.fmeda.totals import Rates
 from safety_analysis.fmeda.worksheet import Effect, Row
 from safety_analysis.inputs.table.body import figure_key
@@ -13,7 +15,8 @@ from safety_analysis.inputs.table.grid import Line, Number, quoted, text_of
 from safety_analysis.inputs.table.headings import best_matches
 from safety_analysis.inputs.table.numbers import read_number
 from safety_analysis.inputs.table.schema import Unit, key
-from safety_analysis.inputs.table.table import Table, agrees
+from safety_analysis.inputs.table.stated_totals import agrees, check_totals, stated_number
+from safety_analysis.inputs.table.table import Table
 
 
 def cross_check(parts: Parts, rows: Sequence[Row], rate_unit: Unit) -> None:
@@ -36,8 +39,10 @@ def cross_check(parts: Parts, rows: Sequence[Row], rate_unit: Unit) -> None:
     for name, values in expected.items():
         if table.has(name):
             _check_column(parts, name, values, table.stated_unit(name) or rate_unit)
-    for summary in table.body.summaries:
-        _check_figures(table, summary.line, Rates.of([row for row in rows if not row.shared]), rate_unit)
+    channel = Rates.of([row for row in rows if not row.shared])
+    for line in (*table.header.above, *(summary.line for summary in table.body.summaries), *table.body.notes):
+        _check_figures(table, line, channel, rate_unit)
+    _check_zero_rates(parts, rows)
     _check_repeats(parts, rows)
     _check_other_classes(parts, rows)
     _check_diagnostics(parts, rows)
@@ -45,8 +50,8 @@ def cross_check(parts: Parts, rows: Sequence[Row], rate_unit: Unit) -> None:
 
 def _check_column(parts: Parts, name: str, expected: Sequence[Sequence[float]], unit: Unit) -> None:
     table = parts.table
-    for entry, values in zip(parts.entries, expected, strict=True):
-        stated = table.number_if_any(entry.line, name, unit)
+    for entry, values in _cells(parts, name, expected):
+        stated = stated_number(table, entry.line, name, unit)
         if stated and not any(agrees(stated, value) for value in values):
             ours = values[0] / unit.factor
             cause = f"is {table.text(entry.line, name)}, but the row gives {ours:.6g}, which is used"
@@ -56,7 +61,21 @@ def _check_column(parts: Parts, name: str, expected: Sequence[Sequence[float]], 
             parts.per_line(dict(zip(parts.entries, each, strict=True)))
             for each in zip(*expected, strict=True)
         ]
-        table.check_totals(name, unit, *series)
+        check_totals(table, name, unit, *series)
+
+
+def _cells(
+    parts: Parts, name: str, expected: Sequence[Sequence[float]]
+) -> list[tuple[Entry, Sequence[float]]]:
+    """Each cell's first row and what it may hold. A merged one may hold the sum of its rows."""
+    cells: list[tuple[Entry, Sequence[float]]] = []
+    for entry, values in zip(parts.entries, expected, strict=True):
+        if cells and parts.table.is_merged(entry.line, name):
+            first, so_far = cells.pop()
+            cells.append((first, [*map(operator.add, so_far, values), *values]))
+        else:
+            cells.append((entry, values))
+    return cells
 
 
 def _check_figures(table: Table, line: Line, rates: Rates, unit: Unit) -> None:
@@ -68,7 +87,7 @@ def _check_figures(table: Table, line: Line, rates: Rates, unit: Unit) -> None:
         "dc": rates.dc,
     }
     fits = {"lambdas": rates.lambda_s_fit, "lambdadd": rates.lambda_dd_fit, "lambdadu": rates.lambda_du_fit}
-    texts = [text for cell in line.cells if (text := text_of(cell))]
+    texts = [text for cell in line.cells for text in re.split(" ?[:=] ?", text_of(cell)) if text]
     for label, text in pairwise(texts):
         readings = read_number(text)
         stated = [number for number in (readings.with_point, readings.with_comma) if number]
@@ -85,6 +104,13 @@ def _compare(
 ) -> None:
     if stated and not any(agrees(number, value) for number in stated for value in ours):
         table.warn("totals", f"{claim}, but the rows give {ours[0]:.6g} {unit}", line)
+
+
+def _check_zero_rates(parts: Parts, rows: Sequence[Row]) -> None:
+    for entry, row in zip(parts.entries, rows, strict=True):
+        if row.effect is Effect.DANGEROUS and not row.fit and row.quantity:
+            cause = f"{row.ref} {quoted(row.mode)} is dangerous, but its rate is 0, so it counts for nothing"
+            parts.table.warn("rates of 0", cause, entry.line)
 
 
 def _check_repeats(parts: Parts, rows: Sequence[Row]) -> None:

@@ -7,27 +7,29 @@ from collections.abc import Sequence
 from safety_analysis.fmeda.reading.columns import FIT, STRESS_FACTORS
 from safety_analysis.fmeda.reading.parts import Entry, Parts
 from safety_analysis.fmeda.reading.rate_columns import read_rate_column
-from safety_analysis.fmeda.reading.unused_columns import is_settled, warn_if_overlooked, warn_of_unused
 from safety_analysis.inputs.table.grid import quoted
 from safety_analysis.inputs.table.schema import Unit
 
-_LIKE_A_FACTOR = re.compile(r"^pi\b|\bfactor\b|인자|계수")
-_LIKE_A_QUANTITY = re.compile(r"\b(qty|q ty|quantity|count|amount|anzahl|menge|number of|no of)\b|수량|개수")
 _SEVERAL_REFS = re.compile(r"([A-Z]+)\d+(?: ?[,;] ?[A-Z]*| ?[-–~/& ] ?\1)\d")
+_COUNTED_REF = re.compile(r"^\d+ ?[x×] |[ (][x×] ?\d+\)?$|[ (]\d+ ?([x×개]|pcs|ea|EA)\)?$")
 _LARGEST_MULTIPLIER = 1e6
 
 
 def read_quantities(parts: Parts) -> dict[Entry, float]:
-    warn_if_overlooked(parts.table, "quantity", _LIKE_A_QUANTITY)
-    return _multipliers(parts, "quantity")
+    quantities = _multipliers(parts, "quantity")
+    for first, *others in parts.by_part.values():
+        if odd := next((entry for entry in others if quantities[entry] != quantities[first]), None):
+            cause = f"{odd.ref} has another quantity in row {first.line.row}; each is used as written"
+            parts.table.warn("quantities", cause, odd.line, "quantity")
+    return quantities
 
 
 def warn_of_listed_parts(parts: Parts) -> None:
-    """A ref such as "R1, R2" or "C1-C8", beside the rate of one part and no quantity."""
-    if is_settled(parts.table, "quantity"):
+    """A ref such as "R1, R2", "C1-C8" or "K1 (x2)", beside the rate of one part and no quantity."""
+    if parts.table.is_settled("quantity"):
         return
     for first, *_ in parts.by_part.values():
-        if _SEVERAL_REFS.match(first.ref):
+        if _SEVERAL_REFS.match(first.ref) or _COUNTED_REF.search(first.ref):
             cause = (
                 f"{quoted(first.ref)} counts as one part; add a quantity column, or give --column quantity="
             )
@@ -44,7 +46,6 @@ def stressed_fits(parts: Parts, required: bool) -> tuple[dict[Entry, float], Uni
     }
     if not sources:
         return {}, FIT
-    warn_of_unused(table, "stress_factor", _LIKE_A_FACTOR)
     column = read_rate_column(table, "reference_rate", sources.values())
     factors = [_multipliers(parts, factor.name) for factor in STRESS_FACTORS if table.has(factor.name)]
     return {
@@ -77,6 +78,6 @@ def _multipliers(parts: Parts, name: str) -> dict[Entry, float]:
         if not 0 <= values[entry] <= _LARGEST_MULTIPLIER:
             cause = f"{quoted(table.text(line, name))} is not between 0 and {_LARGEST_MULTIPLIER:,.0f}"
             raise table.error(line, name, cause)
-        if values[entry] == 0 and line is entry.line:
+        if values[entry] == 0 and line is entry.line and not table.is_merged(line, name):
             table.warn("rates", f"is 0, so {entry.ref} counts for nothing", line, name)
     return values

@@ -56,7 +56,7 @@ class Parts:
         return [word not in no for word in words]
 
     def per_line(self, values: Mapping[Entry, float]) -> list[float]:
-        """A value for every row of the table, as `Table.check_totals` takes them."""
+        """A value for every row of the table, as `check_totals` takes them."""
         return [values.get(entry, 0.0) for entry in self._all]
 
     def _is_mode(self, entry: Entry) -> bool:
@@ -70,7 +70,9 @@ def _entries(table: Table) -> list[Entry]:
     after_totals = {summary.position for summary in table.body.summaries}
     for position, line in enumerate(table.lines):
         last = entries[-1] if entries else None
-        block = table.text(line, "block") if not table.is_blank(line, "block") else last.block if last else ""
+        # In a row that we wrote, a blank is a part without a block.
+        inherits = table.is_blank(line, "block") and not table.text(line, "pessrae_format")
+        block = (last.block if last else "") if inherits else table.text(line, "block")
         if line in table.body.after_note or position in after_totals or (last and last.block != block):
             last = None
         if not table.is_blank(line, "ref"):
@@ -78,6 +80,12 @@ def _entries(table: Table) -> list[Entry]:
         elif last:
             ref = last.ref
         else:
-            raise table.error(line, "ref", "names no part; if the table has ended, give --last-row")
+            raise table.error(line, "ref", f"names no part; {_advice(line, is_first=not entries)}")
         entries.append(Entry(line, block, ref, last if last and last.ref == ref else None))
     return entries
+
+
+def _advice(line: Line, is_first: bool) -> str:
+    if is_first:
+        return f"if this row belongs to the header, give --header-row {line.row} and a --column for each"
+    return "if the table has ended, give --last-row"

@@ -36,14 +36,17 @@ def read_rate_column(table: Table, name: str, lines: Iterable[Line]) -> RateColu
 def _unit(table: Table, name: str, bare: dict[Line, float]) -> Unit:
     """The header's unit, or else the one that the sizes show. FIT and per hour are 1e9 apart."""
     stated = table.stated_unit(name)
-    if not bare or (stated and (stated is not FIT or table.has("pessrae_format"))):
+    if not bare or (stated and table.has("pessrae_format")):
         return stated or FIT
     smallest, largest = min(bare, key=bare.__getitem__), max(bare, key=bare.__getitem__)
-    if stated:
+    if stated is PER_HOUR and bare[largest] > _LARGEST_LIKELY_PER_HOUR:
+        table.warn("units", "is read as a rate per hour, but looks like FIT", largest, name)
+    if stated is FIT:
         if bare[largest] < _SMALLEST_LIKELY_FIT:
             raise table.unit_error(largest, name, "looks like a rate per hour, but the header says FIT")
-        if bare[smallest] < _SMALLEST_LIKELY_FIT / 10:
+        if bare[smallest] < _SMALLEST_LIKELY_FIT:
             table.warn("units", "is read as FIT, but looks like a rate per hour", smallest, name)
+    if stated:
         return stated
     if table.matches[name].remark:
         raise table.unit_error(largest, name, "is in no unit that we know")

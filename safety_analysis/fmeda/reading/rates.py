@@ -12,7 +12,7 @@ from safety_analysis.fmeda.reading.parts import Entry, Parts
 from safety_analysis.fmeda.reading.rate_columns import read_rate_column
 from safety_analysis.inputs.table.grid import Line, Number
 from safety_analysis.inputs.table.schema import Unit, words
-from safety_analysis.inputs.table.table import agrees
+from safety_analysis.inputs.table.stated_totals import agrees, check_totals
 
 Shares = dict[Entry, float] | None
 
@@ -53,7 +53,7 @@ def _source(parts: Parts, shares: Shares) -> str:
 def _is_per_mode(parts: Parts, shares: Shares, quantities: dict[Entry, float]) -> bool:
     """Whether a column headed just "failure rate" is per mode. A part's rate is the same in all its rows."""
     table = parts.table
-    if any(table.is_blank(entry.line, "rate") for entry in parts.entries):
+    if any(table.is_blank(each.line, "rate") or table.is_merged(each.line, "rate") for each in parts.entries):
         return False
     varying, constant = [], []
     for modes in parts.by_part.values():
@@ -77,6 +77,9 @@ def _is_per_mode(parts: Parts, shares: Shares, quantities: dict[Entry, float]) -
 def _from_mode_rates(parts: Parts, name: str, shares: Shares, quantities: dict[Entry, float]) -> ModeRates:
     table = parts.table
     refuse_idle_factors(parts, name, parts.entries)
+    for entry in (entry for entry in parts.entries if table.is_merged(entry.line, name)):
+        advice = f"give each mode its own, or --column part_rate={table.letter(name)} if it is the part's"
+        raise table.error(entry.line, name, f"is one rate merged over several modes; {advice}")
     column = read_rate_column(table, name, (entry.line for entry in parts.entries))
     written = {entry: column.fits[entry.line].value for entry in parts.entries}
     several = [entry for entry in parts.entries if quantities[entry] != 1]
@@ -93,7 +96,7 @@ def _from_mode_rates(parts: Parts, name: str, shares: Shares, quantities: dict[E
         if shares and not _follow_shares(modes, column.fits, shares):
             cause = f"the rates of {modes[0].ref} are not in proportion to its shares; the rates are used"
             table.warn("rates", cause, modes[0].line, name)
-    table.check_totals(name, column.unit, parts.per_line(fits), parts.per_line(written))
+    check_totals(table, name, column.unit, parts.per_line(fits), parts.per_line(written))
     finding = f"Rates: per mode, from column {table.letter(name)}, in {column.unit.name}"
     return ModeRates(fits, {}, quantities, column.unit, finding)
 
@@ -114,7 +117,7 @@ def _from_part_rates(parts: Parts, name: str, shares: Shares, quantities: dict[E
     if name != "reference_rate":
         once = {modes[0]: part_fits[modes[0]] for modes in parts.by_part.values()}
         all_of_them = {entry: fit * quantities[entry] for entry, fit in once.items()}
-        table.check_totals(name, unit, *map(parts.per_line, (fits, all_of_them, once, part_fits)))
+        check_totals(table, name, unit, *map(parts.per_line, (fits, all_of_them, once, part_fits)))
     finding = f"Rates: per part, from column {table.letter(name)}, in {unit.name}"
     return ModeRates(fits, part_fits, quantities, unit, finding)
 

@@ -1,32 +1,65 @@
-"""Columns that were not recognised, or only in part. Without a warning such a sheet reads too well."""
+"""Columns that were not recognised but seem to matter. Without a warning such a sheet reads too well."""
 
 import re
 
-from safety_analysis.inputs.table.grid import column_letter, quoted
+from safety_analysis.fmeda.reading.columns import STRESS_FACTORS
+from safety_analysis.fmeda.reading.parts import Parts
+from safety_analysis.inputs.table.grid import column_letter, listed_columns, text_of
+from safety_analysis.inputs.table.headings import Heading
+from safety_analysis.inputs.table.numbers import read_number
 from safety_analysis.inputs.table.schema import words
-from safety_analysis.inputs.table.table import Table
+
+_LIKE_A_MISSING_COLUMN = {
+    "shared": re.compile(r"\b(shared|common(?! (cause|mode)))\b|공용|공유|공통(?! ?원인)"),
+    "quantity": re.compile(r"\b(qty|q ty|quantity|count|amount|anzahl|menge|number of|no of)\b|수량|개수"),
+    "part_rate": re.compile(
+        r"(\b(adjusted|effective|derated|actual|applied|predicted|final|corrected)\b|보정|적용|예측|최종)"
+        r".*(\b(fit|rate|lambda)\b|고장[률율])"
+    ),
+}
+_LIKE_A_FACTOR = re.compile(r"^pi\b|(?<!beta )(?<!β )\bfactor\b|인자|계수")
+_LIKE_COVERAGE_OF_DANGER = re.compile(r"^dc ?d$|^(?=.*(\b(dc|coverage)\b|커버리지))(?=.*(dangerous|위험))")
+_LARGEST_LIKELY_QUANTITY = 100
 
 
-def is_settled(table: Table, name: str) -> bool:
-    """The table has the column, or the user has said that it has none."""
-    return table.has(name) or name in table.options.columns
-
-
-def warn_if_overlooked(table: Table, name: str, likeness: re.Pattern[str]) -> None:
-    if not is_settled(table, name):
-        warn_of_unused(table, name, likeness)
-
-
-def warn_of_unused(table: Table, name: str, likeness: re.Pattern[str]) -> None:
+def warn_of_overlooked(parts: Parts) -> None:
+    table = parts.table
+    if table.has("pessrae_format"):
+        return
     for heading in table.unused:
-        if likeness.search(" ".join(words(heading.title))):
-            advice = f"to apply it, give --column {name}={column_letter(heading.index)}"
-            table.warn("unused columns", f"column {quoted(heading.title)} is not used; {advice}")
+        if name := _likely_column(parts, heading):
+            letter = column_letter(heading.index)
+            column = listed_columns({letter: heading.title})
+            advice = f"if it belongs in the totals, give --column {name}={letter}"
+            table.warn("unused columns", f"column {column} is not used; {advice}")
 
 
-def warn_if_qualified(table: Table, name: str) -> None:
-    """A header such as "DC (latent)" may hold another quantity than its first word says."""
-    if table.has(name) and table.matches[name].remark and name not in table.options.columns:
-        title = quoted(table.matches[name].heading.title)
-        advice = f"if that is right, say so with --column {name}={table.letter(name)}"
-        table.warn("qualified columns", f"column {title} is read as {name}; {advice}")
+def _likely_column(parts: Parts, heading: Heading) -> str | None:
+    """By its header, or else by its numbers."""
+    table, title = parts.table, " ".join(words(heading.title))
+    if _LIKE_A_FACTOR.search(title):
+        return "stress_factor"
+    if "dc" not in table.options.columns and _LIKE_COVERAGE_OF_DANGER.search(title):
+        return "dc"
+    for name, likeness in _LIKE_A_MISSING_COLUMN.items():
+        if not table.is_settled(name) and likeness.search(title):
+            return name
+    values = _values_per_part(parts, heading)
+    if not values or (values[0] == 1 and values == sorted(set(values))):  # a running number
+        return None
+    if table.has("reference_rate") and not any(table.is_settled(factor.name) for factor in STRESS_FACTORS):
+        return "stress_factor"
+    are_counts = all(value.is_integer() and 1 <= value <= _LARGEST_LIKELY_QUANTITY for value in values)
+    return "quantity" if are_counts and max(values) > 1 and not table.is_settled("quantity") else None
+
+
+def _values_per_part(parts: Parts, heading: Heading) -> list[float]:
+    """The column's numbers, if it holds nothing else and at most one for each part."""
+    values = []
+    for modes in parts.by_part.values():
+        texts = {text_of(entry.line[heading.index]) for entry in modes} - {""}
+        numbers = [read_number(text).under(None) for text in texts]
+        if len(numbers) > 1 or any(number is None or number.unit for number in numbers):
+            return []
+        values += [number.value for number in numbers if number]
+    return values

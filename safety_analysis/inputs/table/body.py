@@ -11,9 +11,14 @@ from safety_analysis.inputs.table.numbers import read_number
 from safety_analysis.inputs.table.schema import key, keys
 
 _TOTAL = keys(
-    "total, totals, subtotal, grand total, sum, Σ, summe, gesamt, 계, 합, 합계, 소계, 총계, 총합, 총합계"
+    "total, totals, subtotal, grand total, sum, Σ, summe, zwischensumme, gesamt, gesamtsumme, "
+    "total rate, total failure rate, total fit, 계, 합, 합계, 소계, 총계, 누계, 총합, 총합계, 총 고장률"
 )
-_TOTAL_OF_SOMETHING = re.compile(r"^(sub-?total|total (of|for|all))\b|.\b(sub-?)?total\W*$|[합소총]계", re.I)
+_TOTAL_AT_THE_LEFT = keys("all, overall, 전체")  # further right they may be data, as in "all modes"
+_AVERAGE = keys("average, mean, avg, 평균")
+_TOTAL_OF_SOMETHING = re.compile(
+    r"^(sub-?total\b|total (of|for|all)\b|total ?\()|.\b(sub-?)?total\W*$|[합소총]계(?![가-힣])", re.I
+)
 _BEGINS_WITH_TOTAL = re.compile(r"(totals?|sum)\b|총 ", re.I)
 
 
@@ -47,23 +52,33 @@ def sort_rows(lines: Iterable[Line], header: Header, matches: Mapping[str, Match
         if sorter.is_note(line):
             body.notes.append(line)
             follows_note = True
-        elif not sorter.has_detail(line) and (sorter.is_total(line) or sorter.states_figure(line)):
+        elif sorter.is_summary(line):
             body.summaries.append(Summary(line, len(body.data), sorter.is_total(line)))
         else:
             body.data.append(line)
             if follows_note:
                 body.after_note.add(line)
             follows_note = False
+    if not body.data and not header.schema.detail:  # such as records of "all" sites, with none of single ones
+        body.data, body.summaries = [summary.line for summary in body.summaries], []
+    elif len(body.data) > 1 and sorter.is_unlabelled_total(body.data[-1]):
+        last = body.data.pop()
+        body.summaries.append(Summary(last, len(body.data), is_total=True))
     return body
 
 
 class _Sorter:
     def __init__(self, header: Header, matches: Mapping[str, Match]) -> None:
-        self._header = header
+        self._header_cells = [line.cells for line in header.lines]
         self._schema = header.schema
         self._matches = list(matches.values())
-        self._detail = [matches[name].heading.index for name in header.schema.detail if name in matches]
-        self._summary_labels = _TOTAL | self._schema.figures
+        self._detail = [matches[name] for name in header.schema.detail if name in matches]
+        self._summary_labels = _TOTAL | _TOTAL_AT_THE_LEFT | self._schema.figures
+        self._required_texts = [
+            matches[name].heading.index
+            for name, *_ in self._schema.required
+            if name in matches and not matches[name].column.quantity
+        ]
         used = {match.heading.index for match in self._matches}
         self._left_edge = min(used | {heading.index for heading in header.headings if heading.texts})
         # To the right of the numbers, "total" is more likely a remark on a row of data.
@@ -72,9 +87,7 @@ class _Sorter:
 
     def repeats_header(self, line: Line) -> bool:
         """As on each printed page, or in a second language."""
-        if any(line.cells == own.cells for own in self._header.lines):
-            return True
-        return all(self._names(line, match) for match in self._matches)
+        return line.cells in self._header_cells or all(self._names(line, match) for match in self._matches)
 
     def is_note(self, line: Line) -> bool:
         filled = [index for index, cell in enumerate(line.cells) if cell != ""]
@@ -85,23 +98,37 @@ class _Sorter:
             return True
         return len(filled) == 1 and _is_words(text) and not self._is_unsplit_data(text)
 
-    def has_detail(self, line: Line) -> bool:
-        texts = [text_of(line[index]) for index in self._detail]
-        return any(_is_words(text) and figure_key(text) not in self._summary_labels for text in texts)
+    def is_summary(self, line: Line) -> bool:
+        if self._has_detail(line) or not (labels := self._labels(line)):
+            return False
+        return (
+            self.is_total(line)
+            or key(labels[0]) in _AVERAGE
+            or any(figure_key(text) in self._schema.figures for text in labels)
+        )
 
     def is_total(self, line: Line) -> bool:
         # Without detail columns to tell by, "total pressure" may well be an instrument.
-        return any(
+        return key(text_of(line[self._left_edge])) in _TOTAL_AT_THE_LEFT or any(
             key(text) in _TOTAL
             or _TOTAL_OF_SOMETHING.search(text)
             or (self._detail and _BEGINS_WITH_TOTAL.match(text))
             for text in self._labels(line)
         )
 
-    def states_figure(self, line: Line) -> bool:
-        return bool(self._detail) and any(
-            figure_key(text) in self._schema.figures for text in self._labels(line)
-        )
+    def is_unlabelled_total(self, line: Line) -> bool:
+        """Nothing but numbers, in a table whose rows of data need text."""
+        needs_text = self._detail and all(line[index] == "" for index in self._required_texts)
+        return bool(needs_text) and not self._labels(line)
+
+    def _has_detail(self, line: Line) -> bool:
+        for match in self._detail:
+            text, accepts = text_of(line[match.heading.index]), match.column.accepts
+            if (accepts and accepts(text)) or (
+                _is_words(text) and figure_key(text) not in self._summary_labels
+            ):
+                return True
+        return False
 
     def _labels(self, line: Line) -> list[str]:
         return [cell for cell in line.cells[: self._label_width] if isinstance(cell, str) and _is_words(cell)]
@@ -119,8 +146,8 @@ class _Sorter:
 
 
 def figure_key(label: str) -> str:
-    """The key of a label such as "SFF (%)"."""
-    return key(re.split(r"[(\[%]", label)[0])
+    """The key of a label such as "SFF (%)" or "SFF = 91 %"."""
+    return key(re.split(r"[(\[%:=]", label)[0])
 
 
 def _is_decoration(line: Line) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from string import ascii_uppercase
 from typing import NamedTuple
@@ -47,6 +47,8 @@ class Line:
     """As a text editor numbers it, which differs after a cell with a line break."""
     damage: str | None = None
     """Why the row could not be split into cells."""
+    merged: frozenset[int] = frozenset()
+    """The columns in which it only continues a merged cell of a row above."""
 
     def __getitem__(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
@@ -67,6 +69,9 @@ class Grid:
     delimiter: str | None = None
     warnings: tuple[str, ...] = ()
 
+    def place(self, line: Line, column: int | None = None) -> str:
+        return (f"sheet {self.sheet!r}, " if self.sheet else "") + line.place(column)
+
 
 def text_of(cell: Cell) -> str:
     if isinstance(cell, Number):
@@ -84,6 +89,13 @@ def clean(text: str) -> str:
 def quoted(text: str) -> str:
     """A cell's text for a message."""
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def listed_columns(headers: Mapping[str, str]) -> str:
+    """Columns for a message, from their headers by letter."""
+    return ", ".join(
+        f"{letter} {quoted(title) if title else '(no header)'}" for letter, title in headers.items()
+    )
 
 
 def column_letter(index: int) -> str:

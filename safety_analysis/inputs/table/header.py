@@ -19,6 +19,8 @@ class Header:
     """Some adjacent rows, taken as the header."""
 
     lines: Sequence[Line]
+    above: Sequence[Line]
+    """Titles, legends and the like."""
     below: Sequence[Line]
     """The first rows under it."""
     schema: Schema
@@ -90,7 +92,7 @@ class Header:
 def find_header(head: Sequence[Line], schema: Schema, options: TableOptions) -> Header | None:
     """The rows that name the most columns: the first of equals, and the fewest."""
     choices = [
-        Header(head[start:end], head[end:], schema, options.columns)
+        Header(head[start:end], head[:start], head[end:], schema, options.columns)
         for start, end in _spans(head, schema, options.header_row)
     ]
     choices = [header for header in choices if header.candidates or len(header.headings) > 1]

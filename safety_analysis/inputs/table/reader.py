@@ -40,8 +40,7 @@ class _Find:
     """The rows after those that were searched."""
 
     def place(self, column: int | None = None) -> str:
-        sheet = f"sheet {self.grid.sheet!r}, " if self.grid.sheet else ""
-        return sheet + self.header.lines[-1].place(column)
+        return self.grid.place(self.header.lines[-1], column)
 
 
 def read_table(path: Path, schema: Schema, options: TableOptions | None = None) -> Table:
@@ -58,7 +57,17 @@ def read_table(path: Path, schema: Schema, options: TableOptions | None = None) 
     for note in body.notes:
         text = next(filter(None, map(text_of, note.cells)))
         table.warn("skipped rows", f"skipped {quoted(text)} as a title or note", note)
+    _warn_of_remarks(table)
     return table
+
+
+def _warn_of_remarks(table: Table) -> None:
+    """A header such as "DC (latent)" or "Failures (per year)" may hold something else than its name says."""
+    for name, match in table.matches.items():
+        confirmed = name in table.options.columns or table.given_unit(name)
+        if match.remark and match.column.quantity and not match.column.descriptive and not confirmed:
+            advice = f"if that is right, say so with --column {name}={table.letter(name)}"
+            table.warn("headers", f"column {quoted(match.heading.title)} is read as {name}; {advice}")
 
 
 def _check_options(schema: Schema, options: TableOptions) -> None:

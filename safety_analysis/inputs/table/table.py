@@ -2,22 +2,31 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.table.body import Body
-from safety_analysis.inputs.table.grid import Grid, Line, Number, Unreadable, column_letter, quoted, text_of
+from safety_analysis.inputs.table.grid import (
+    Grid,
+    Line,
+    Number,
+    Unreadable,
+    column_letter,
+    listed_columns,
+    quoted,
+    text_of,
+)
 from safety_analysis.inputs.table.header import Header
 from safety_analysis.inputs.table.headings import Heading, Match
-from safety_analysis.inputs.table.numbers import read_number
+from safety_analysis.inputs.table.numbers import proven_marks, read_number
 from safety_analysis.inputs.table.options import DecimalMark, TableOptions
 from safety_analysis.inputs.table.schema import PLAIN_NUMBER, Quantity, Unit
+from safety_analysis.inputs.table.unit_columns import find_unit_columns
 
 WARNINGS_OF_A_KIND = 5
-_RELATIVE_TOLERANCE = 1e-4
 _DITTO_MARKS = frozenset({'"', "''", "〃", "″", "↑", "ditto", "상동"})
 
 
@@ -56,6 +65,10 @@ class Table:
         text = self.text(line, name)
         return not text or text.casefold() in _DITTO_MARKS
 
+    def is_merged(self, line: Line, name: str) -> bool:
+        """Its value is that of a merged cell which begins in a row above."""
+        return name in self.matches and self.matches[name].heading.index in line.merged
+
     def number(self, line: Line, name: str) -> Number:
         """The cell's number, as written. Its unit, if it has one, is one of the column's."""
         text = self.text(line, name)
@@ -65,12 +78,14 @@ class Table:
     def parse(self, line: Line, name: str, content: Number | str) -> Number:
         """As `number`, for a cell's content or a part of it."""
         number = content if isinstance(content, Number) else self._from_text(line, name, content)
-        quantity = self._quantity(name)
         if not math.isfinite(number.value):
             raise self.error(line, name, f"{quoted(text_of(content))} is too large")
-        if number.unit and not quantity.unit(number.unit):
+        if not number.unit and name in self._unit_columns:
+            number = number._replace(unit=text_of(line[self._unit_columns[name]]).strip("-") or None)
+        if number.unit and not (quantity := self._quantity(name)).unit(number.unit):
             units = f" in {quantity.choices}" if quantity.units else ""
-            raise self.error(line, name, f"{quoted(text_of(content))} is not a number{units}")
+            written = text_of(content) if text_of(content).endswith(number.unit) else text_of(number)
+            raise self.error(line, name, f"{quoted(written)} is not a number{units}")
         return number
 
     def convert(self, number: Number, name: str, bare: Unit) -> Number:
@@ -83,6 +98,10 @@ class Table:
         quantity = self._quantity(name)
         spelling = self.options.units.get(name) or self.options.units.get(quantity.name)
         return quantity.unit(spelling) if spelling else None
+
+    def is_settled(self, name: str) -> bool:
+        """The table has the column, or the user has said that it has none."""
+        return self.has(name) or name in self.options.columns
 
     def stated_unit(self, name: str) -> Unit | None:
         """The unit that the user gave, or else the one in the header."""
@@ -103,27 +122,6 @@ class Table:
                 str(InputError(cause, self.path, self._place(line, name) if line else None))
             )
 
-    def check_totals(self, name: str, bare: Unit, *series: Sequence[float]) -> None:
-        """Warn of each total in the column that is not a sum of one of the series, each a value per row."""
-        starts = [0]
-        for summary in self.body.summaries:
-            end = summary.position or len(self.lines)  # a total may stand on top
-            if summary.is_total and (stated := self.number_if_any(summary.line, name, bare)):
-                recent = [start for start in reversed(starts[-20:]) if start < end]
-                sums = [math.fsum(values[start:end]) for start in (*recent, 0) for values in series]
-                if not any(agrees(stated, found) for found in (*sums, *map(math.fsum, series))):
-                    nearest = min(sums, key=lambda found: abs(found - stated.value)) / bare.factor
-                    cause = f"the total is {self.text(summary.line, name)}, but the rows give {nearest:.7g}"
-                    self.warn("totals", cause, summary.line, name)
-            starts.append(summary.position)
-
-    def number_if_any(self, line: Line, name: str, bare: Unit) -> Number | None:
-        """The converted number in a cell that is only compared with ours, and so need not hold one."""
-        try:
-            return self.convert(self.number(line, name), name, bare)
-        except InputError:
-            return None
-
     @property
     def warnings(self) -> tuple[str, ...]:
         left_out = [
@@ -133,16 +131,27 @@ class Table:
         ]
         return (*self._warnings, *left_out)
 
-    @property
+    @cached_property
     def unused(self) -> list[Heading]:
-        used = {match.heading.index for match in self.matches.values()}
-        return [heading for heading in self.header.headings if heading.texts and heading.index not in used]
+        """The other columns that have a header or, without one, any content."""
+        used = {match.heading.index for match in self.matches.values()} | set(self._unit_columns.values())
+        titled = {heading.index: heading for heading in self.header.headings if heading.texts}
+        return [
+            titled.get(index) or Heading(index, ())
+            for index in range(max(len(self.header.headings), *(len(line.cells) for line in self.lines)))
+            if index not in used and (index in titled or any(line[index] != "" for line in self.lines))
+        ]
+
+    @property
+    def unused_headers(self) -> dict[str, str]:
+        """By column letter."""
+        return {column_letter(heading.index): heading.title for heading in self.unused}
 
     def reading(self, *findings: str) -> tuple[str, ...]:
         """How the file was understood, in a few lines, so that the user can spot a misreading."""
         sheet = f" of sheet {self.grid.sheet!r}" if self.grid.sheet else ""
         by_position = sorted(self.matches, key=lambda name: self.matches[name].heading.index)
-        unused = ", ".join(f"{column_letter(each.index)} {quoted(each.title)}" for each in self.unused)
+        unused = listed_columns(self.unused_headers)
         summaries = ", ".join(str(summary.line.row) for summary in self.body.summaries)
         said = (
             f"{len(self.lines)} rows, from row {self.lines[0].row} to {self.lines[-1].row}{sheet}",
@@ -156,11 +165,14 @@ class Table:
         return self.header.schema[name].quantity or PLAIN_NUMBER
 
     def _place(self, line: Line, name: str | None) -> str:
-        sheet = f"sheet {self.grid.sheet!r}, " if self.grid.sheet else ""
         if name is None or name not in self.matches:
-            return sheet + line.place()
+            return self.grid.place(line)
         heading = self.matches[name].heading
-        return f"{sheet}{line.place(heading.index)} ({heading.title or name})"
+        return f"{self.grid.place(line, heading.index)} ({heading.title or name})"
+
+    @cached_property
+    def _unit_columns(self) -> dict[str, int]:
+        return find_unit_columns(self.header.headings, self.matches, self.lines)
 
     def _from_text(self, line: Line, name: str, text: str) -> Number:
         if not text:
@@ -198,9 +210,4 @@ class Table:
     def _proven_marks(self) -> set[DecimalMark]:
         indices = [match.heading.index for match in self.matches.values() if match.column.quantity]
         texts = {cell for line in self.lines for index in indices if isinstance(cell := line[index], str)}
-        return {mark for text in texts if (mark := read_number(text).proves)}
-
-
-def agrees(stated: Number, computed: float) -> bool:
-    """Whether a figure in the file is the computed one, as far as its digits go."""
-    return abs(stated.value - computed) <= stated.rounding + _RELATIVE_TOLERANCE * abs(computed)
+        return proven_marks(texts)

@@ -6,6 +6,8 @@ import warnings
 import zipfile
 from bisect import bisect_right
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -98,7 +100,11 @@ def _cell(source: Any, is_formula: bool) -> Cell:
         return Unreadable(f"holds the error {value}")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return clean(str(value).replace("_x000D_", " "))
-    shown_as = source.number_format
+    return _number(value, source.number_format)
+
+
+@lru_cache(maxsize=4096)
+def _number(value: float, shown_as: str) -> Number:
     if "%" in _LITERAL_IN_FORMAT.sub("", shown_as):
         value *= 100
     digits = f"{value:.15g}"
@@ -124,6 +130,7 @@ def _fill_down(lines: list[Line], merged: str) -> None:
     start, end = (bisect_right(lines, row, key=lambda line: line.row) for row in (top, bottom))
     if start == 0 or lines[start - 1].row != top or (value := lines[start - 1][left - 1]) == "":
         return
-    for line in lines[start:end]:
+    for index, line in enumerate(lines[start:end], start):
         line.cells.extend([""] * (left - len(line.cells)))
         line.cells[left - 1] = value
+        lines[index] = replace(line, merged=line.merged | {left - 1})

@@ -48,3 +48,11 @@ def test_what_follows_the_digits_is_never_merged_into_them(text, rest):
 def test_every_float_reads_back_under_either_mark(value):
     assert read_number(repr(value)).with_point.value == value
     assert read_number(repr(value).replace(".", ",")).with_comma.value == value
+
+
+@pytest.mark.parametrize(
+    "text", ["0", "-12", "007", "1.5", "0.500", "1.500", "-12.345", "1234.567", "01.500"]
+)
+def test_the_short_cut_for_plain_numbers_reads_as_the_long_way_does(text):
+    for quick, slow in zip(read_number(text), read_number(f"{text} "), strict=True):
+        assert quick == (slow and pytest.approx(slow))

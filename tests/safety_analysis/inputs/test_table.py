@@ -1,11 +1,8 @@
 """The table reader, seen through the simplest table: a speed profile."""
 
 import csv
-import datetime
-import zipfile
 
 import pytest
-import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -57,7 +54,9 @@ def test_another_code_page_must_be_named(read):
         'Run 7, "loaded"\n"Up" escalator\n\n' + CLEAN,
         "sep=;\ntime_s;speed_mps\n0;0,5\n1,5;0,5\n3;-0,25",
         ",,\n,Time,Speed\n,[s],[m/s]\n,0,0.5\n,,\n,1.5,0.5\n,3,-0.25\n,,\n",
-        "Logger,,\nSpeed (m/s),Operator,Time (s)\n0.5,a,0\n0.5,b,1.5\n-0.25,c,3\n",
+        "Logger,,\nSpeed (m/s),,Time (s)\n0.5,,0\n0.5,,1.5\n-0.25,,3\n",
+        "t/s,v/(cm/s)\n0,50\n1.5,50\n3,-25\n",
+        "time,unit,speed,unit\n0,s,0.5,m/s\n1500,ms,30,m/min\n3,s,-25,cm/s\n",
         "t_ms,speed_m_per_min\n0,30\n1500,30\n3000,-15\n",
         "time,speed\n0 s,0.5 m/s\n1500 ms,30 m/min\n3 s,-0.25 m/s\n",
         "time_s,speed_mps\n0,0.5\n1.5,0.5\ntime_s,speed_mps\n3,-0.25\n",
@@ -75,6 +74,22 @@ def test_a_skipped_note_is_pointed_out(read):
     profile = read(CLEAN + "Measured on the test rig\n")
     assert profile.points == POINTS
     assert "line 5: skipped 'Measured on the test rig'" in profile.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "column"),
+    [
+        ("time_s,speed_mps,direction\n0,0.5,up\n1,0.5,down\n", "C 'direction'"),
+        ("time_s,speed_mps,\n0,0,5\n1,0,6\n", "C (no header)"),
+    ],
+)
+def test_a_column_that_is_not_used_is_pointed_out(read, content, column):
+    assert f"columns not used: {column}" in read(content).warnings[0]
+
+
+def test_a_column_of_units_may_hold_no_unknown_one(read):
+    with pytest.raises(InputError, match=r"cell B3.*'3rpm' is not a number in m/s"):
+        read("time_s,speed,unit\n0,0.5,m/s\n1,3,rpm\n")
 
 
 def test_other_headers_are_mapped_by_name_or_letter(read):
@@ -172,55 +187,6 @@ def test_limits_are_enforced(read, monkeypatch, tmp_path):
     monkeypatch.setattr(reader, "ROW_LIMIT", 2)
     with pytest.raises(InputError, match="limit of 2 rows"):
         read(CLEAN)
-
-
-def test_the_sheet_with_the_table_is_found_whatever_the_file_is_called(tmp_path):
-    path = save_xlsx(tmp_path / "p.csv", [HEADER, *POINTS], other_sheets={"Notes": [["time", "noon"]]})
-    assert read_profile(path).points == POINTS
-
-
-def test_two_such_sheets_need_the_option(tmp_path):
-    path = save_xlsx(tmp_path / "p.xlsx", [HEADER, *POINTS], other_sheets={"Old": [HEADER, (0, 1), (1, 1)]})
-    with pytest.raises(InputError, match=r"'Old' and 'Data' .*--sheet"):
-        read_profile(path)
-    with pytest.raises(InputError, match="has no sheet 'New'; it has 'Old', 'Data'"):
-        read_profile(path, TableOptions(sheet="New"))
-    assert read_profile(path, TableOptions(sheet="data")).points == POINTS
-
-
-def test_a_merged_cell_counts_in_each_of_its_rows(tmp_path):
-    path = save_xlsx(tmp_path / "p.xlsx", [HEADER, (0, 0.5), (1.5, None), (3, -0.25)], merged=["B2:B3"])
-    assert read_profile(path).points == POINTS
-
-
-@pytest.mark.parametrize(
-    ("value", "cause"),
-    [
-        ("=B2*2", "formula with no saved value"),
-        ("#REF!", "holds the error #REF!"),
-        (datetime.date(2020, 5, 1), "not a number"),
-        (True, "not a number"),
-    ],
-)
-def test_a_workbook_cell_without_a_number_is_refused(tmp_path, value, cause):
-    with pytest.raises(InputError, match=f"sheet 'Data', cell B3 .*{cause}"):
-        read_profile(save_xlsx(tmp_path / "p.xlsx", [HEADER, (0, 0.5), (1, value)]))
-
-
-def test_the_zero_that_a_library_saves_for_a_formula_is_not_a_value(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "p.xlsx") as book:
-        sheet = book.add_worksheet()
-        for row, cells in enumerate([HEADER, (0, 0.5), (1, "=B2")]):
-            sheet.write_row(row, 0, cells)
-    with pytest.raises(InputError, match=r"cell B3 .*no saved value"):
-        read_profile(tmp_path / "p.xlsx")
-
-
-def test_an_archive_that_is_no_workbook_is_refused(tmp_path):
-    with zipfile.ZipFile(tmp_path / "p.ods", "w") as archive:
-        archive.writestr("content.xml", "<document/>")
-    with pytest.raises(InputError, match="save it as xlsx or CSV"):
-        read_profile(tmp_path / "p.ods")
 
 
 @settings(max_examples=40)

@@ -1,0 +1,40 @@
+"""Comparing the figures that a table states with those that its rows give."""
+
+import math
+from collections.abc import Sequence
+
+from safety_analysis.inputs.errors import InputError
+from safety_analysis.inputs.table.grid import Line, Number
+from safety_analysis.inputs.table.schema import Unit
+from safety_analysis.inputs.table.table import Table
+
+_RELATIVE_TOLERANCE = 1e-4
+_SECTIONS_IN_A_SUBTOTAL = 20
+
+
+def check_totals(table: Table, name: str, bare: Unit, *series: Sequence[float]) -> None:
+    """Warn of each total in the column that is not a sum of one of the series, each a value per row."""
+    starts = [0]
+    for summary in table.body.summaries:
+        end = summary.position or len(table.lines)  # a total may stand on top
+        if summary.is_total and (stated := stated_number(table, summary.line, name, bare)):
+            recent = [start for start in reversed(starts[-_SECTIONS_IN_A_SUBTOTAL:]) if start < end]
+            sums = [math.fsum(values[start:end]) for start in (*recent, 0) for values in series]
+            if not any(agrees(stated, found) for found in (*sums, *map(math.fsum, series))):
+                nearest = min(sums, key=lambda found: abs(found - stated.value)) / bare.factor
+                cause = f"the total is {table.text(summary.line, name)}, but the rows give {nearest:.7g}"
+                table.warn("totals", f"{cause}; this row is not counted", summary.line, name)
+        starts.append(summary.position)
+
+
+def stated_number(table: Table, line: Line, name: str, bare: Unit) -> Number | None:
+    """The converted number in a cell that is only compared with ours, and so need not hold one."""
+    try:
+        return table.convert(table.number(line, name), name, bare)
+    except InputError:
+        return None
+
+
+def agrees(stated: Number, computed: float) -> bool:
+    """Whether a figure in the file is the computed one, as far as its digits go."""
+    return abs(stated.value - computed) <= stated.rounding + _RELATIVE_TOLERANCE * abs(computed)
