@@ -205,9 +205,13 @@ class Assessment:
             yield from store.runs("single", Verdict.DANGEROUS_UNDETECTED)
             yield from store.runs(verdict=Verdict.ERROR)
 
+    @property
+    def place(self) -> str:
+        """The campaign, as a command line names it."""
+        return shlex.quote(str(self.folder if self._path.name == FILE_NAME else self._path))
+
     def replay_command(self, run: Run) -> str:
-        place = self.folder if self._path.name == FILE_NAME else self._path
-        return f"pessrae replay {shlex.quote(str(place))} {run.number}"
+        return f"pessrae replay {self.place} {run.number}"
 
     def finding_to_json(self, run: Run) -> dict[str, Any]:
         return {

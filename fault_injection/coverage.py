@@ -98,7 +98,7 @@ class RowEvidence:
             found.append(f"claimed harmless, but dangerous in {self.dangerous_runs} of {runs} runs")
         elif claimed.effect is Effect.DANGEROUS and not self.dangerous_runs:
             revealed = self.verdicts[Verdict.SAFE]
-            found.append(f"claimed dangerous, but in none of {runs} runs; {revealed} were revealed")
+            found.append(f"claimed dangerous, but harmless in {runs} of {runs} runs; revealed in {revealed}")
         elif claimed.effect is Effect.SAFE and self.effect is Effect.NO_EFFECT:
             found.append(
                 f"claimed safe, but had no effect in {self.verdicts[Verdict.NO_EFFECT]} of {runs} runs"
@@ -108,7 +108,8 @@ class RowEvidence:
                 f"claimed to have no effect, but tripped in {self.verdicts[Verdict.SAFE]} of {runs} runs"
             )
         elif self.measured_dc is not None and self.measured_dc < claimed.dc:
-            found.append(f"coverage claimed {claimed.dc:.1%}, measured {self.measured_dc:.1%}")
+            permille = 1000 * self.verdicts[Verdict.DANGEROUS_DETECTED] // self.dangerous_runs  # never up
+            found.append(f"coverage claimed {100 * claimed.dc:g} %, measured {permille / 10:g} %")
         if self._unlisted_functions:
             found.append(f"also fails {', '.join(self._unlisted_functions)}")
         return found

@@ -7,6 +7,7 @@ import click
 
 from pessrae.cli.design_options import DesignOptions, design_options
 from pessrae.cli.output import json_option, warn
+from pessrae.cli.parameters import FOLDER
 from pessrae.cli.table_options import table_options
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ Examples:
 )
 @click.option(
     "--out",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=FOLDER,
     metavar="DIR",
     help="For the campaign and its reports. By default, a folder of its own in pessrae-out.",
 )

@@ -57,8 +57,9 @@ def _print_summary(assessment: Assessment) -> None:
         defeats = len(assessment.combinations.defeats)
         click.echo(f"Of {counted(tried, 'double fault')} tried, {defeats} defeated the controller")
     if assessment.worth:
-        earned = (f"{worth.diagnostic} {fit(worth.earned_fit)}" for worth in assessment.worth)
-        click.echo(f"FIT that each diagnostic earns for {assessment.main.name}: {', '.join(earned)}")
+        most = {each.diagnostic: max(each.earned_by_function.values()) for each in assessment.worth}
+        earned = (f"{name} {fit(most[name])}" for name in sorted(most, key=lambda name: -most[name]))
+        click.echo(f"FIT that each diagnostic earns, for the function that gains most: {', '.join(earned)}")
     disputed = sum(bool(row.disagreements) for row in assessment.rows)
     untested = sum(not row.judged_runs for row in assessment.rows)
     click.echo(

@@ -8,11 +8,12 @@ import click
 
 from pessrae.cli.design_options import BuildOptions, build_options
 from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
+from pessrae.cli.parameters import FILE, PATH
 from safety_analysis.inputs.errors import InputError
 
 _SCOPES = ("rigol", "rigol-dho", "keysight", "tektronix", "siglent", "none")
 
-_bench_file = click.argument("file", type=click.Path(path_type=Path))
+_bench_file = click.argument("file", type=PATH)
 
 
 def _example(what: str, *lines: str) -> str:
@@ -100,7 +101,7 @@ def flash(file: Path, chosen: BuildOptions, erase: bool) -> None:
         "pessrae simulate overspeed --target virtual.toml",
     )
 )
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path), default="virtual-bench.toml")
+@click.argument("file", type=FILE, default="virtual-bench.toml")
 @build_options
 @click.option(
     "--scope", type=click.Choice(_SCOPES), default=_SCOPES[0], show_default=True, help="Its dialect."

@@ -1,12 +1,12 @@
 """`pessrae compare`: what changed between two campaigns."""
 
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn
+from pessrae.cli.parameters import PATH, finite
 
 if TYPE_CHECKING:
     from fault_injection.comparison import Change, Comparison
@@ -32,21 +32,15 @@ Examples:
 """
 
 
-def _number(_context: click.Context, _parameter: click.Parameter, value: float) -> float:
-    if math.isnan(value):  # nothing exceeds it, so every check would pass
-        raise click.BadParameter("must be a number")
-    return value
-
-
 @click.command(epilog=_EXAMPLE)
-@click.argument("before", type=click.Path(path_type=Path))
-@click.argument("after", type=click.Path(path_type=Path))
+@click.argument("before", type=PATH)
+@click.argument("after", type=PATH)
 @click.option(
     "--pfh-tolerance",
     type=click.FloatRange(0),
     default=5,
     show_default=True,
-    callback=_number,
+    callback=finite,
     metavar="PERCENT",
     help="How far a function's credited PFH may rise.",
 )
@@ -55,7 +49,7 @@ def _number(_context: click.Context, _parameter: click.Parameter, value: float) 
     type=click.FloatRange(0),
     default=10,
     show_default=True,
-    callback=_number,
+    callback=finite,
     metavar="MS",
     help="How far a demand's least margin may shrink.",
 )
@@ -100,7 +94,7 @@ def _print(comparison: "Comparison") -> None:
         [str(run.experiment), comparison.after.replay_command(run)]
         for _, run, _ in runs.listed[True][:_SHOWN]
     ]
-    _print_some(["Got worse", ""], worse, 2)
+    _print_some(["Got worse", ""], worse, 2, runs.worse)
     rows = sorted(comparison.rows, key=lambda change: -abs((change.after or 0) - (change.before or 0)))
     for subject, changes in (("Function", comparison.functions), ("Row", rows), ("Time", comparison.times)):
         worst_first = sorted(changes, key=lambda change: not change.regression)
@@ -114,14 +108,15 @@ def _print(comparison: "Comparison") -> None:
         click.echo("No regression.")
 
 
-def _print_some(headers: list[str], rows: list[list[str]], text_columns: int) -> None:
+def _print_some(headers: list[str], rows: list[list[str]], text_columns: int, count: int = 0) -> None:
+    """`count` is how many there are, if `rows` are only the first."""
     from pessrae.cli.terminal import print_table
 
     if rows:
         click.echo()
         print_table(headers, rows[:_SHOWN], text_columns)
-    if len(rows) > _SHOWN:
-        click.echo(f"and {len(rows) - _SHOWN} more; --json lists them")
+    if (more := (count or len(rows)) - _SHOWN) > 0:
+        click.echo(f"and {more} more; see --json")
 
 
 def _cells(change: "Change") -> list[str]:

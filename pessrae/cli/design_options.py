@@ -1,5 +1,7 @@
 """The options of every command that runs the firmware: which design, which firmware, and on what."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,9 +9,10 @@ from typing import TYPE_CHECKING
 import click
 
 from pessrae.cli.option_group import option_group
+from pessrae.cli.parameters import PATH
+from safety_analysis.inputs.errors import InputError
 
 if TYPE_CHECKING:
-    from fault_injection.targets.choice import TargetChoice
     from sim.build import Build
 
 _BUILD_OPTIONS = {
@@ -20,9 +23,7 @@ _BUILD_OPTIONS = {
         metavar="NAME|FILE",
         help="improved, initial, or a design file.",
     ),
-    "firmware": click.option(
-        "--firmware", type=click.Path(path_type=Path), metavar="DIR", help="Your copy of the firmware."
-    ),
+    "firmware": click.option("--firmware", type=PATH, metavar="DIR", help="Your copy of the firmware."),
     "without": click.option(
         "--without",
         multiple=True,
@@ -30,15 +31,13 @@ _BUILD_OPTIONS = {
         help="Switch a diagnostic off, such as relay-feedback. Repeatable.",
     ),
 }
-_OPTIONS = _BUILD_OPTIONS | {
-    "target": click.option(
-        "--target",
-        default="sim",
-        show_default=True,
-        metavar="sim|micropython|BENCH.toml",
-        help="What executes the firmware.",
-    ),
-}
+target_option = click.option(
+    "--target",
+    default="sim",
+    show_default=True,
+    metavar="sim|micropython|BENCH.toml",
+    help="What executes the firmware.",
+)
 
 
 @dataclass(frozen=True)
@@ -59,17 +58,25 @@ class DesignOptions(BuildOptions):
 
     @property
     def files(self) -> tuple[Path, ...]:
-        """Whatever may name an input file, for `refuse_overwriting`."""
+        """Whatever may name an input file, for `check_outputs`."""
         return Path(self.design), Path(self.target)
 
-    def target_choice(self, plain: bool = False) -> "TargetChoice":
-        from fault_injection.targets.choice import TargetChoice
 
-        return TargetChoice(self.target, plain)
+@contextmanager
+def running_on(target: str) -> Iterator[None]:
+    """A fault that the target cannot make is bad input. A run that breaks down is a failed check."""
+    from fault_injection.targets.target import CannotInject, TargetError
+
+    try:
+        yield
+    except CannotInject as error:
+        raise InputError(str(error), place=f"--target {target}") from None
+    except TargetError as error:
+        raise click.ClickException(f"the run failed on {target}: {error}") from None
 
 
 build_options = option_group("chosen", BuildOptions, _BUILD_OPTIONS)
 """For commands that put a build on boards, and so have no --target."""
 
-design_options = option_group("chosen", DesignOptions, _OPTIONS)
+design_options = option_group("chosen", DesignOptions, _BUILD_OPTIONS | {"target": target_option})
 """Adds the options to a command, which receives them together as `chosen: DesignOptions`."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from pessrae.cli.output import json_option, print_json
+from pessrae.cli.parameters import FILE, PATH
 
 if TYPE_CHECKING:
     from fault_injection.diagnosis.diagnosis import Diagnosis
@@ -23,7 +24,7 @@ Examples:
 @click.argument("channels", nargs=-1, metavar="CHANNEL1 [CHANNEL2]")
 @click.option(
     "--campaign",
-    type=click.Path(path_type=Path),
+    type=PATH,
     metavar="DIR",
     help="Your campaign, or its saved summary. By default, the bundled one of the design improved.",
 )
@@ -34,7 +35,7 @@ Examples:
 @click.option(
     "--save-summary",
     "summary_file",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=FILE,
     metavar="JSON",
     help="Write the campaign's summary, a small file that --campaign also takes.",
 )

@@ -1,12 +1,12 @@
 """`pessrae flash`: put the controller on boards, check them, and ask why they have stopped."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from pessrae.cli.design_options import BuildOptions, build_options
 from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
+from pessrae.cli.parameters import finite
 from safety_analysis.inputs.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ Example, both channels, one by its port and one by its USB serial number:
     "--timeout",
     type=click.FloatRange(0.1, 600),
     default=3,
+    callback=finite,
     show_default=True,
     metavar="SECONDS",
     help="How long to wait for a silent board. An emulated one needs more.",
@@ -55,8 +56,6 @@ def command(
     """
     if listing + causes + verify > 1:
         raise InputError("give only one of --list, --causes and --verify")
-    if math.isnan(timeout):
-        raise InputError("is not a number", place="--timeout")
     if listing:
         return _list(as_json)
     from hil.flashing.board import BoardError

@@ -1,7 +1,6 @@
 """`pessrae fta`. Start-up is most of a small tree's time, so optional parts are imported when used."""
 
 import gc
-import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -10,31 +9,26 @@ import click
 
 from pessrae.cli.fta_results import Request, Results
 from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn
+from pessrae.cli.parameters import FILE, PATH, check_outputs, finite
+from pessrae.tree_files import write_tree
 from safety_analysis.fault_tree.analysis import Analysis
-from safety_analysis.fault_tree.formats import DEFAULT_MISSION_HOURS, FORMATS, read_tree, write_tree
+from safety_analysis.fault_tree.formats import DEFAULT_MISSION_HOURS, FORMATS, read_tree
 from safety_analysis.fault_tree.limits import DEFAULT_LIMITS, Limits
 from safety_analysis.fault_tree.model import FaultTree
 from safety_analysis.inputs.errors import InputError
-from safety_analysis.inputs.overwrite import refuse_overwriting
 
-
-class _Number(click.FloatRange):
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        number: float = super().convert(value, param, ctx)
-        if not math.isfinite(number):
-            self.fail(f"{value} is not a finite number.", param, ctx)
-        return number
-
-
-_FILE = click.Path(path_type=Path)
 _COUNT = click.IntRange(0)
-_POSITIVE = _Number(0, min_open=True)
+_POSITIVE = click.FloatRange(0, min_open=True)
 _APPROXIMATIONS = ("rare-event", "min-cut-upper-bound", "gate-by-gate")
 _ROOTS_NAMED = 5
+_EXAMPLE = """\b
+Example:
+  pessrae fta examples/trees/overspeed.xml --cut-sets 5 --importance --svg tree.svg
+"""
 
 
-@click.command("fta", short_help="Solve, draw or convert a fault tree.")
-@click.argument("paths", metavar="FILE...", type=_FILE, nargs=-1, required=True)
+@click.command("fta", short_help="Solve, draw or convert a fault tree.", epilog=_EXAMPLE)
+@click.argument("paths", metavar="FILE...", type=PATH, nargs=-1, required=True)
 @click.option("--top", metavar="GATE", help="Take this gate as the top event.")
 @click.option("--probability-only", is_flag=True, help="Do not find the cut sets.")
 @click.option(
@@ -51,28 +45,35 @@ _ROOTS_NAMED = 5
     help="Also give this approximate figure. May be repeated.",
 )
 @click.option("--max-order", type=_COUNT, metavar="N", help="Truncate: keep sets of at most N events.")
-@click.option("--min-probability", type=_Number(0, 1), metavar="P", help="Truncate: keep sets this probable.")
+@click.option(
+    "--min-probability",
+    type=click.FloatRange(0, 1),
+    callback=finite,
+    metavar="P",
+    help="Truncate: keep sets this probable.",
+)
 @click.option("--bounds", is_flag=True, help="Go straight to bounds, for a tree known to be out of reach.")
 @click.option("--no-solve", is_flag=True, help="Only check, draw or convert the tree.")
-@click.option("--svg", type=_FILE, metavar="FILE", help="Draw the tree.")
+@click.option("--svg", type=FILE, metavar="FILE", help="Draw the tree.")
 @click.option(
     "--max-boxes",
     type=click.IntRange(2),
     metavar="N",
     help="Fold the drawing to N gates and events.  [default: 60]",
 )
-@click.option("--dot", type=_FILE, metavar="FILE", help="Write the whole tree for Graphviz.")
-@click.option("--out", type=_FILE, metavar="FILE", help="Convert the tree.")
+@click.option("--dot", type=FILE, metavar="FILE", help="Write the whole tree for Graphviz.")
+@click.option("--out", type=FILE, metavar="FILE", help="Convert the tree.")
 @click.option(
     "--format",
     "format_name",
     type=click.Choice(FORMATS),
     help="Of --out.  [default: kosha for .dat, else mef]",
 )
-@click.option("--kosha-report", type=_FILE, metavar="FILE", help="Write the KOSHA program's output sections.")
+@click.option("--kosha-report", type=FILE, metavar="FILE", help="Write the KOSHA program's output sections.")
 @click.option(
     "--mission-hours",
-    type=_Number(0),
+    type=click.FloatRange(0),
+    callback=finite,
     default=DEFAULT_MISSION_HOURS,
     metavar="HOURS",
     show_default=True,
@@ -81,6 +82,7 @@ _ROOTS_NAMED = 5
 @click.option(
     "--time-limit",
     type=_POSITIVE,
+    callback=finite,
     default=DEFAULT_LIMITS.seconds,
     metavar="SECONDS",
     show_default=True,
@@ -89,6 +91,7 @@ _ROOTS_NAMED = 5
 @click.option(
     "--memory-limit",
     type=_POSITIVE,
+    callback=finite,
     default=DEFAULT_LIMITS.megabytes,
     metavar="MB",
     show_default=True,
@@ -116,10 +119,6 @@ def command(
 
     FILE is Open-PSA MEF (one file or several), Konkuk XML or KOSHA text. Past a limit, the probability is
     given as rigorous bounds and the exit status is 1.
-
-    \b
-    Example:
-      pessrae fta examples/trees/overspeed.xml --cut-sets 5 --importance --svg tree.svg
     """
     if gc.isenabled():  # the solver makes millions of objects, and next to no cycles
         gc.disable()
@@ -128,10 +127,13 @@ def command(
     request.check()
     if format_name and not out:
         raise click.UsageError("--format needs --out")
-    _check_outputs([path for path in (svg, dot, out, kosha_report) if path], paths)
+    check_outputs(paths, svg=svg, dot=dot, out=out, kosha_report=kosha_report)
+    for output in filter(None, (svg, dot, out, kosha_report)):
+        if not output.parent.is_dir():
+            raise InputError("is in a folder that does not exist", output)
     tree = _choose_top(read_tree(*paths, mission_hours=mission_hours, encoding=encoding), top)
     if out:
-        _save(out, write_tree(tree, format_name or ("kosha" if out.suffix.lower() == ".dat" else "mef")))
+        write_tree(out, tree, format=format_name)
     analysis = Analysis(tree, Limits(time_limit, memory_limit), exact=not request.bounds)
     results = Results(analysis, request)
     _draw(tree, results.probabilities, svg, max_boxes, dot)
@@ -139,17 +141,6 @@ def command(
         results.attempt("the KOSHA report", lambda: _save_kosha_report(kosha_report, analysis, request))
     _print(results, as_json)
     return EXIT_CHECK_FAILED if results.unfinished else 0
-
-
-def _check_outputs(outputs: list[Path], inputs: tuple[Path, ...]) -> None:
-    for index, output in enumerate(outputs):
-        refuse_overwriting(output, *inputs)
-        if output.is_dir() or not output.parent.is_dir():
-            raise InputError(
-                "is a folder" if output.is_dir() else "is in a folder that does not exist", output
-            )
-        if output.resolve() in (other.resolve() for other in outputs[:index]):
-            raise InputError("is named for two outputs", output)
 
 
 def _choose_top(tree: FaultTree, top: str | None) -> FaultTree:

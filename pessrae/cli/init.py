@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from pessrae.cli.output import json_option, print_json, warn
+from pessrae.cli.parameters import FOLDER
 
 _EXAMPLE = """\b
 Examples:
@@ -14,7 +15,7 @@ Examples:
 
 
 @click.command(epilog=_EXAMPLE)
-@click.argument("folder", metavar="[DIR]", type=click.Path(file_okay=False, path_type=Path), default=".")
+@click.argument("folder", metavar="[DIR]", type=FOLDER, default=".")
 @click.option("--small", is_flag=True, help="Overspeed alone and three parts, whose campaign takes seconds.")
 @click.option(
     "--source",

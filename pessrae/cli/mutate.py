@@ -1,13 +1,14 @@
 """`pessrae mutate`: do the firmware's tests notice when its safety logic is changed?"""
 
-import os
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
+from pessrae.cli.parameters import FOLDER
 
 if TYPE_CHECKING:
     from fault_injection.mutation.mutants import Mutant
@@ -17,14 +18,13 @@ _EXAMPLE = """\b
 Example, in a checkout, after a change to one rule:
   pessrae mutate --only overspeed.py
 """
-_FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
 @click.command(epilog=_EXAMPLE)
 @click.option("--only", multiple=True, metavar="FILE", help="Such as lock.py or 'functions/*'. Repeatable.")
 @click.option("--quick", is_flag=True, help="Use only the unit tests; a survivor then costs little time.")
-@click.option("--firmware", type=_FOLDER, metavar="DIR", help="Mutate your copy of the firmware.")
-@click.option("--tests", type=_FOLDER, metavar="DIR", help="[default: tests/firmware of the checkout]")
+@click.option("--firmware", type=FOLDER, metavar="DIR", help="Mutate your copy of the firmware.")
+@click.option("--tests", type=FOLDER, metavar="DIR", help="[default: tests/firmware of the checkout]")
 @click.option("--jobs", type=click.IntRange(1, 256), metavar="N", help="Processes. [default: all cores]")
 @json_option
 def command(
@@ -40,27 +40,18 @@ def command(
     Each mutant must fail a test, or be listed with a reason in the tests' equivalent_mutants.toml.
     Exit status 1 means a survivor or a stale entry. It needs the tests, which only a checkout has.
     """
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
+    from fault_injection.execution.local_pool import usable_cores
     from fault_injection.mutation.run import MutationError, find_tests, run_mutation
+    from pessrae.cli.progress import stage_progress
     from sim.firmware_source import FirmwareSource
 
     source, folder = FirmwareSource.read(firmware), find_tests(tests)
-    console = Console(stderr=True)
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Mutants", total=None)
-
-        def progress(done: int, total: int) -> None:
-            bar.update(task, completed=done, total=total)
-            if not console.is_terminal and done % 100 == 0:
-                click.echo(f"{done} of {total} mutants", err=True)
-
-        try:
-            result = run_mutation(source, folder, only, jobs or os.cpu_count() or 1, quick, progress)
-        except MutationError as error:
-            raise click.ClickException(str(error)) from None
+    try:
+        with stage_progress() as progress:
+            show = partial(progress, "mutants")
+            result = run_mutation(source, folder, only, jobs or usable_cores(), quick, show)
+    except MutationError as error:
+        raise click.ClickException(str(error)) from None
     if as_json:
         print_json(_as_json(result))
     else:

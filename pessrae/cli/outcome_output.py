@@ -9,17 +9,15 @@ import click
 
 from pessrae.cli.option_group import option_group
 from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn
-from safety_analysis.inputs.errors import InputError
-from safety_analysis.inputs.overwrite import refuse_overwriting
+from pessrae.cli.parameters import FILE, check_outputs
 
 if TYPE_CHECKING:
     from fault_injection.outcome import DemandResult, Outcome
     from sim.design import Design
 
-_FILE = click.Path(dir_okay=False, path_type=Path)
 _OPTIONS = {
-    "vcd": click.option("--vcd", type=_FILE, help="Write the waveforms, for PulseView or GTKWave."),
-    "plot": click.option("--plot", type=_FILE, help="Draw the run to a PNG, SVG or PDF."),
+    "vcd": click.option("--vcd", type=FILE, help="Write the waveforms, for PulseView or GTKWave."),
+    "plot": click.option("--plot", type=FILE, help="Draw the run to a PNG, SVG or PDF."),
     "as_json": json_option,
 }
 
@@ -31,15 +29,7 @@ class OutcomeOutput:
     as_json: bool
 
     def check(self, *inputs: Path | None) -> None:
-        """Before the run, refuse names that cannot be written or that would cost an input."""
-        for path in filter(None, (self.vcd, self.plot)):
-            refuse_overwriting(path, *inputs)
-        if self.vcd and self.plot and self.vcd.resolve() == self.plot.resolve():
-            raise InputError("is given for both --vcd and --plot", self.vcd)
-        if self.plot:
-            from pessrae.plots.style import check_suffix
-
-            check_suffix(self.plot)
+        check_outputs(inputs, vcd=self.vcd, plot=self.plot)
 
     def show(
         self, outcome: "Outcome", design: "Design", title: str, more_json: Mapping[str, Any] | None = None

@@ -1,4 +1,4 @@
-"""`pessrae pfh`"""
+"""`pessrae pfh`: the failure figures of voted channels."""
 
 import click
 
@@ -8,8 +8,13 @@ from safety_analysis.fmeda.sil import sil_by_pfd, sil_by_pfh, sil_name
 from safety_analysis.fmeda.voting import ARCHITECTURES, Conditions, VotedGroup
 from safety_analysis.fmeda.worksheet import HOURS_PER_FIT
 
+_EXAMPLE = """\b
+Example:
+  pessrae pfh --architecture 1oo2 --lambda-d 5e-7 --dc 90% --beta 2%
+"""
 
-@click.command("pfh", short_help="PFH and PFDavg of voted channels, by IEC 61508-6.")
+
+@click.command("pfh", short_help="PFH and PFDavg of voted channels, by IEC 61508-6.", epilog=_EXAMPLE)
 @click.option(
     "--architecture",
     type=click.Choice(list(ARCHITECTURES), case_sensitive=False),
@@ -21,12 +26,7 @@ from safety_analysis.fmeda.worksheet import HOURS_PER_FIT
 @condition_options
 @json_option
 def command(architecture: str, lambda_d: float, dc: float, conditions: Conditions, as_json: bool) -> None:
-    """PFH and PFDavg of a group of identical voted channels, by IEC 61508-6, Annex B.
-
-    \b
-    Example:
-      pessrae pfh --architecture 1oo2 --lambda-d 5e-7 --dc 90% --beta 2%
-    """
+    """PFH and PFDavg of a group of identical voted channels, by IEC 61508-6, Annex B."""
     group = VotedGroup(architecture, lambda_d * dc, lambda_d * (1 - dc), conditions)
     if not group.in_linear_range:
         warn("a channel is likely to fail between proof tests, so the equations overstate both figures")

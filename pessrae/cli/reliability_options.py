@@ -1,6 +1,5 @@
 """Options that `fmeda`, `pfh` and `rates` share."""
 
-import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -8,10 +7,10 @@ from typing import Any, TypeVar
 
 import click
 
+from pessrae.cli.option_group import option_group
 from safety_analysis.fmeda.voting import Conditions
 from safety_analysis.fmeda.worksheet import HOURS_PER_FIT
 
-Result = TypeVar("Result")
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
@@ -49,20 +48,26 @@ HOURS = _Amount("HOURS", 1e7, "a number of hours from 0 to 1e7")
 RATE = _Amount("RATE", 0.1, "a rate per hour up to 0.1, such as 5e-7 or 500FIT", {"fit": HOURS_PER_FIT})
 
 _USUAL = Conditions()
+_CONDITION_OPTIONS = {
+    "beta": FRACTION.option("--beta", "Common-cause share of undetected failures.", default=_USUAL.beta),
+    "beta_d": FRACTION.option(
+        "--beta-d", "Common-cause share of detected failures.", show_default="half of --beta"
+    ),
+    "proof_test_hours": HOURS.option(
+        "--proof-test-hours", "The time between proof tests.", default=_USUAL.proof_test_hours
+    ),
+    "mttr_hours": HOURS.option(
+        "--mttr-hours", "From a detected failure to its repair.", default=_USUAL.mttr_hours
+    ),
+    "mrt_hours": HOURS.option(
+        "--mrt-hours", "From a failed proof test to the repair.", show_default="--mttr-hours"
+    ),
+}
 
 
-def condition_options(command: Callable[..., Result]) -> Callable[..., Result]:
-    """Add the options of IEC 61508-6 to a command, which receives them together as `conditions`."""
+def _conditions(beta: float, beta_d: float | None, **hours: Any) -> Conditions:
+    return Conditions(beta=beta, beta_d=beta / 2 if beta_d is None else beta_d, **hours)
 
-    @FRACTION.option("--beta", "Common-cause share of undetected failures.", default=_USUAL.beta)
-    @FRACTION.option("--beta-d", "Common-cause share of detected failures.", show_default="half of --beta")
-    @HOURS.option("--proof-test-hours", "The time between proof tests.", default=_USUAL.proof_test_hours)
-    @HOURS.option("--mttr-hours", "From a detected failure to its repair.", default=_USUAL.mttr_hours)
-    @HOURS.option("--mrt-hours", "From a failed proof test to the repair.", show_default="--mttr-hours")
-    @functools.wraps(command)
-    def with_conditions(*arguments: Any, beta: float, beta_d: float | None, **named: Any) -> Result:
-        hours = {name: named.pop(name) for name in ("proof_test_hours", "mttr_hours", "mrt_hours")}
-        conditions = Conditions(beta=beta, beta_d=beta / 2 if beta_d is None else beta_d, **hours)
-        return command(*arguments, conditions=conditions, **named)
 
-    return with_conditions
+condition_options = option_group("conditions", _conditions, _CONDITION_OPTIONS)
+"""Adds the options of IEC 61508-6 to a command, which receives them together as `conditions`."""

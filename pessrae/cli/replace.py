@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from pessrae.cli.output import json_option, print_json
+from pessrae.cli.parameters import FILE, check_outputs
 
 if TYPE_CHECKING:
     from safety_analysis.replacement import Policy, WearingPart
@@ -23,9 +24,7 @@ Example, a safety relay with assumed life and costs:
 @click.option("--planned-cost", type=float, required=True, help="Cost of one planned replacement.")
 @click.option("--failure-cost", type=float, required=True, help="Whole cost of one failure in service.")
 @click.option("--unit", default="", help="The scale's unit, for labels: hours, years, operations.")
-@click.option(
-    "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw the cost curves (PNG, SVG or PDF)."
-)
+@click.option("--plot", type=FILE, help="Draw the cost curves (PNG, SVG or PDF).")
 @json_option
 def command(
     shape: float,
@@ -42,6 +41,7 @@ def command(
     """
     from safety_analysis.replacement import WearingPart, best_age_policy, best_block_policy
 
+    check_outputs([], plot=plot)
     part = WearingPart(shape, scale, planned_cost, failure_cost)
     age, block = best_age_policy(part), best_block_policy(part)
     if plot:

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 
 import click
 
+from pessrae.cli.design_options import running_on, target_option
 from pessrae.cli.outcome_output import OutcomeOutput, outcome_options
 from pessrae.cli.output import warn
+from pessrae.cli.parameters import PATH
 
 if TYPE_CHECKING:
     from fault_injection.replay import View
@@ -20,7 +22,7 @@ Examples:
 
 
 @click.command(epilog=_EXAMPLE)
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument("folder", metavar="DIR", type=PATH)
 @click.argument("number", metavar="RUN", type=click.IntRange(1, 2**62))
 @click.option(
     "--show",
@@ -31,13 +33,7 @@ Examples:
 )
 @click.option("--probe", metavar="NAME", help="The demand to make. By default, the first that was failed.")
 @click.option("--shrink", is_flag=True, help="Show the simplest experiment that still has this run's hazard.")
-@click.option(
-    "--target",
-    default="sim",
-    show_default=True,
-    metavar="sim|micropython|BENCH.toml",
-    help="Where to replay.",
-)
+@target_option
 @outcome_options
 def command(
     folder: Path,
@@ -56,7 +52,6 @@ def command(
     from fault_injection.replay import shrunk, trial_to_show
     from fault_injection.store import FILE_NAME, Store
     from fault_injection.targets.choice import TargetChoice
-    from fault_injection.targets.target import CannotInject, TargetError
     from pessrae.simulation import run_trial
 
     output.check(folder, folder / FILE_NAME)
@@ -65,13 +60,11 @@ def command(
     if campaign.method != method_hash():
         warn("the campaign was run by another version of pessrae, so the replay may differ")
     choice = TargetChoice(target)
-    try:
+    with running_on(target):
         run = shrunk(campaign, run, choice) if shrink else run
         build = campaign.build_without(run.experiment.without)
         trial, what = trial_to_show(build.design, run, view, probe)
         outcome = run_trial(build, trial, choice)
-    except (TargetError, CannotInject) as error:
-        raise click.ClickException(str(error)) from None
     experiment, verdict = run.experiment, run.result.verdict.value
     name = f"Run {number}"
     if experiment.series == "shrunk":

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from pessrae.cli.output import json_option
+from pessrae.cli.parameters import FOLDER, PATH
 
 _EXAMPLE = """\b
 Examples:
@@ -14,10 +15,10 @@ Examples:
 
 
 @click.command(epilog=_EXAMPLE)
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument("folder", metavar="DIR", type=PATH)
 @click.option(
     "--out",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=FOLDER,
     metavar="DIR",
     help="Where to write. By default, beside the campaign.",
 )

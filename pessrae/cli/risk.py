@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import click
 
 from pessrae.cli.output import json_option, print_json, warn
+from pessrae.cli.parameters import FILE, PATH, check_outputs
 from safety_analysis.inputs.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from safety_analysis.risk.results import RiskResult
     from safety_analysis.risk.study import Settings
 
-_FILE = click.Path(dir_okay=False, path_type=Path)
 _EXAMPLE = """\b
 Examples:
   pessrae risk ship --allocate 4 --by module --plot risk.png
@@ -27,7 +27,7 @@ Examples:
 @click.argument("source", metavar="MODEL")
 @click.option(
     "--campaign",
-    type=click.Path(path_type=Path),
+    type=PATH,
     metavar="DIR",
     help="For escalator: your campaign, or its saved summary.  [default: the bundled one]",
 )
@@ -41,8 +41,8 @@ Examples:
 @click.option("--jobs", type=click.IntRange(min=1), help="Processes to use.  [default: all cores]")
 @click.option("--allocate", type=click.IntRange(min=1), help="Add this many spares where they gain most.")
 @click.option("--by", type=click.Choice(["component", "module"]), help="What to add.  [default: component]")
-@click.option("--plot", type=_FILE, help="Draw the risk matrix and the figures (PNG, SVG or PDF).")
-@click.option("--save-model", type=_FILE, help="Write the model, with any spares added, to a new TOML file.")
+@click.option("--plot", type=FILE, help="Draw the risk matrix and the figures (PNG, SVG or PDF).")
+@click.option("--save-model", type=FILE, help="Write the model, with any spares added, to a new TOML file.")
 @json_option
 def command(
     source: str,
@@ -69,7 +69,9 @@ def command(
 
     if by and not allocate:
         raise click.UsageError("--by needs --allocate")
-    _check_outputs(plot, save_model)
+    if save_model and save_model.exists():
+        raise InputError("exists already, and a model is never overwritten", save_model)
+    check_outputs([Path(source), campaign], plot=plot, save_model=save_model)
     model = _adjusted(load_risk_model(source, campaign=campaign), case, hours)
     models = {f"case {case}" if case else "as given": model}
     steps: list[allocation.Step] = []
@@ -108,16 +110,6 @@ def _adjusted(model: "RiskModel", case: str | None, hours: float | None) -> "Ris
     if case is not None:
         model = model.with_case(case)
     return model if hours is None else checked_model(model.model_dump() | {"hours": hours})
-
-
-def _check_outputs(plot: Path | None, save_model: Path | None) -> None:
-    """Refuse now what would otherwise be refused after the simulation."""
-    if save_model and save_model.exists():
-        raise InputError("exists already, and a model is never overwritten", save_model)
-    if plot:
-        from pessrae.plots.style import check_suffix
-
-        check_suffix(plot)
 
 
 def _study(model: "RiskModel", settings: "Settings") -> "RiskResult":

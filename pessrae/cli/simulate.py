@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from pessrae.cli.design_options import DesignOptions, design_options
+from pessrae.cli.design_options import DesignOptions, design_options, running_on
 from pessrae.cli.outcome_output import OutcomeOutput, outcome_options
 from pessrae.cli.output import print_json, warn
+from pessrae.cli.parameters import PATH, finite
 from pessrae.cli.table_options import table_options
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.table.options import TableOptions
@@ -28,19 +29,25 @@ _DEFAULT_SCENARIO = "normal"
 @click.option("--list", "listing", is_flag=True, help="List the bundled scenarios.")
 @click.option(
     "--profile",
-    type=click.Path(path_type=Path),
+    type=PATH,
     metavar="CSV",
     help="Impose the speeds of a table with the columns time_s and speed_mps.",
 )
 @click.option(
     "--capture",
-    type=click.Path(path_type=Path),
+    type=PATH,
     metavar="FILE",
     help="Replay a VCD, sigrok or oscilloscope capture as the encoder.",
 )
 @click.option("--a", metavar="CHANNEL", help="The capture's phase A.")
 @click.option("--b", metavar="CHANNEL", help="The capture's phase B.")
-@click.option("--threshold", type=float, metavar="VOLTS", help="For analog phases. [default: mid-swing]")
+@click.option(
+    "--threshold",
+    type=float,
+    callback=finite,
+    metavar="VOLTS",
+    help="For analog phases. [default: mid-swing]",
+)
 @click.option(
     "--fault",
     "faults",
@@ -71,7 +78,7 @@ def command(
     SCENARIO is a bundled one (see --list) or a file; the default is normal. Exit status 1 means that a
     demand was missed. The options from --sheet on say how to read a --profile.
     """
-    from fault_injection.targets.target import CannotInject, TargetError
+    from fault_injection.targets.choice import TargetChoice
     from pessrae.simulation import plan_trial, run_trial
 
     if listing:
@@ -93,12 +100,8 @@ def command(
         faults,
         seed,
     )
-    try:
-        outcome = run_trial(build, trial, chosen.target_choice())
-    except CannotInject as error:
-        raise InputError(str(error), place=f"--target {chosen.target}") from None
-    except TargetError as error:
-        raise click.ClickException(f"the run failed on {chosen.target}: {error}") from None
+    with running_on(chosen.target):
+        outcome = run_trial(build, trial, TargetChoice(chosen.target))
     lacking = f" without {', '.join(chosen.without)}" if chosen.without else ""
     title = f"{Path(subject).name}: design {build.design.name}{lacking}, run on {Path(chosen.target).name}"
     return output.show(outcome, build.design, title, {"target": chosen.target, "seed": seed})

@@ -10,24 +10,40 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pessrae.cli.output import json_option, print_json, warn
-from safety_analysis.inputs.errors import InputError
+from pessrae.cli.parameters import FILE, PATH, check_outputs, finite
 
 if TYPE_CHECKING:
     from hil.captures import Capture, Channel, QuadratureEdge, Threshold
 
 _MOST_LANES = 24
 _PREFIXES = {-4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M", 3: "G"}
+_EXAMPLE = """\b
+Example:
+  pessrae trace encoder.sr --a D0 --b D1 --plot encoder.png
+"""
 
 
-@click.command()
-@click.argument("file", type=click.Path(path_type=Path))
+@click.command(epilog=_EXAMPLE)
+@click.argument("file", type=PATH)
 @click.option("--a", metavar="CHANNEL", help="The encoder's phase A.")
 @click.option("--b", metavar="CHANNEL", help="The encoder's phase B.")
 @click.option("--channel", "names", metavar="CHANNEL", multiple=True, help="Show only these. Repeatable.")
-@click.option("--threshold", type=float, metavar="VOLTS", help="For analog channels. [default: mid-swing]")
-@click.option("--hysteresis", type=float, metavar="VOLTS", help="The band around --threshold. [default: 0]")
+@click.option(
+    "--threshold",
+    type=float,
+    callback=finite,
+    metavar="VOLTS",
+    help="For analog channels. [default: mid-swing]",
+)
+@click.option(
+    "--hysteresis",
+    type=click.FloatRange(0),
+    callback=finite,
+    metavar="VOLTS",
+    help="The band around --threshold. [default: 0]",
+)
 @click.option("--encoding", metavar="NAME", help="Of a text file that is not Unicode, such as cp949.")
-@click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw to a PNG, SVG or PDF.")
+@click.option("--plot", type=FILE, metavar="FILE", help="Draw to a PNG, SVG or PDF.")
 @json_option
 def command(
     file: Path,
@@ -44,16 +60,13 @@ def command(
 
     FILE is a VCD, a sigrok session or an oscilloscope's CSV export. With --a and --b, those two
     channels go through the firmware's own quadrature decoder; the count is x4, positive when A leads.
-
-    \b
-    Example:
-      pessrae trace encoder.sr --a D0 --b D1 --plot encoder.png
     """
     from hil.captures import quadrature_edges, read_capture
 
     if (a is None) != (b is None):
         raise click.UsageError("--a and --b go together")
     chosen_threshold = _threshold(threshold, hysteresis)
+    check_outputs([file], plot=plot)
     capture = read_capture(file, encoding)
     phases = [] if a is None or b is None else [a, b]
     channels = list(dict.fromkeys(map(capture.channel, [*phases, *names]))) or list(capture.channels)
@@ -85,8 +98,6 @@ def _threshold(level: float | None, hysteresis: float | None) -> "Threshold | No
         if hysteresis is not None:
             raise click.UsageError("--hysteresis needs --threshold")
         return None
-    if not (math.isfinite(level) and 0 <= (hysteresis or 0) < math.inf):
-        raise click.UsageError("--threshold must be a finite number, and --hysteresis one of at least 0")
     return Threshold(level, hysteresis or 0.0)
 
 
@@ -130,8 +141,6 @@ def _plot(
     from pessrae.plots.capture import capture_figure
     from pessrae.plots.style import save
 
-    if path.exists() and path.samefile(capture.path):
-        raise InputError("is the capture itself; give the plot another name", path)
     if len(channels) > _MOST_LANES:
         warn(f"the plot shows the first {_MOST_LANES} of {len(channels)} channels; choose with --channel")
     save(capture_figure(capture, channels[:_MOST_LANES], _position(edges)), path)

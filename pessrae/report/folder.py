@@ -34,6 +34,7 @@ class OutputFolder:
         path = next(path for path in numbered if not self._is_users(path, editable))
         # Under another name first, so that a full disk leaves no half of a file, and no link is followed.
         draft = path.with_name(f".draft-{path.name}")
+        draft.unlink(missing_ok=True)
         try:
             writer(draft)
             self._digests[path.name] = _digest(draft)

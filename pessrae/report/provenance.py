@@ -18,17 +18,33 @@ class Provenance:
     command: str
     """Capitals stand for the user's own files, whose places a campaign does not keep."""
     report_command: str
-    design_text: str
+    settings_toml: str
+    faults_toml: str
+    """Together, these two are a design file."""
     version: str
 
     @classmethod
     def of(cls, assessment: Assessment) -> "Provenance":
+        design = assessment.design.model_dump(mode="json", exclude_none=True)
+        faults = design.pop("faults")
         return cls(
             shlex.join(["pessrae", "assess", *_options(assessment.campaign)]),
-            shlex.join(["pessrae", "report", str(assessment.folder)]),
-            tomli_w.dumps(assessment.design.model_dump(mode="json", exclude_none=True)),
+            f"pessrae report {assessment.place}",
+            tomli_w.dumps(design),
+            "\n".join(
+                ["[faults]", *(f"{_inline(row)} = {_inline(models)}" for row, models in faults.items())]
+            ),
             version("pessrae"),
         )
+
+
+def _inline(value: object) -> str:
+    """As TOML on one line, where tomli_w would fill three sheets of paper with the fault models."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_inline(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    return tomli_w.dumps({"_": value}).removeprefix("_ = ").rstrip()
 
 
 def _options(campaign: Campaign) -> list[str]:

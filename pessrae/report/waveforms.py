@@ -16,6 +16,7 @@ from pessrae.report.pictures import run_picture
 from pessrae.report.wording import duration, elapsed
 from pessrae.simulation import plan_trial, run_trial
 from safety_analysis.inputs.errors import InputError
+from sim.plant.demands import DEMANDS
 from sim.scenario import load_scenario
 from sim.standard import SECOND
 from sim.trial import Trial
@@ -75,6 +76,9 @@ def _described(outcome: Outcome) -> Iterator[str]:
         yield f"The line opened {elapsed(opened_s - fault_s)} after the fault."
     else:
         yield f"The line opened at {elapsed(opened_s)}."
+    if any("brake" in DEMANDS[demand.name].contacts for demand in outcome.demands):
+        state = "stayed off" if outcome.aux_brake_s is None else f"came on at {elapsed(outcome.aux_brake_s)}"
+        yield f"The auxiliary brake {state}."
     for demand in outcome.demands:
         if demand.missed:
             yield f"The {demand.name} demand was missed: its deadline was at {duration(demand.deadline_s)}."

@@ -129,6 +129,7 @@ def test_list_names_every_scenario(cli):
         (["--a", "D0"], "need --capture"),
         (["--capture", RAMP], "needs --a and --b"),
         (["--plot", "run.bmp"], ".png, .svg or .pdf"),
+        (["--threshold", "nan"], "finite"),
         (["--plot", "run.svg", "--vcd", "run.svg"], "both --vcd and --plot"),
     ],
 )

@@ -86,7 +86,7 @@ def test_a_legacy_encoding_can_be_named(cli, tmp_path):
 
 def test_the_plot_never_replaces_the_capture(cli, encoder):
     path = encoder(range(9), file="capture.svg")
-    assert "the capture itself" in cli("trace", path, "--plot", path).refusal
+    assert "also an input" in cli("trace", path, "--plot", path).refusal
     assert path.read_text().startswith("time")
 
 

@@ -81,7 +81,8 @@ def test_a_bundled_model_can_be_saved_to_start_from(cli, tmp_path):
 def test_the_model_is_never_overwritten(cli, model_file):
     path = model_file()
     assert "exists already" in cli("risk", path, "--save-model", path).refusal
-    assert "must end in .png" in cli("risk", path, "--plot", path).refusal
+    assert "also an input" in cli("risk", path, "--plot", path).refusal
+    assert "must end in .png" in cli("risk", path, "--plot", path.with_suffix(".txt")).refusal
     assert path.read_text() == MODEL
 
 
@@ -132,6 +133,7 @@ def test_a_mistake_in_the_model_is_named_with_its_place(cli, model_file, old, ne
         (["ship", "--case", "2"], "choose from components, modules"),
         (["ship", "--by", "module"], "--by needs --allocate"),
         (["ship", "--hours", "nan"], "hours"),
+        (["ship", "--plot", "x.svg", "--save-model", "x.svg"], "both --plot and --save-model"),
         (["ship", "--replications", "1"], "--replications"),
     ],
 )

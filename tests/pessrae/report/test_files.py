@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 import tracemalloc
+from collections import Counter
 from dataclasses import replace
 from itertools import chain
 from xml.etree import ElementTree
@@ -14,6 +15,7 @@ import pytest
 
 from fault_injection.assessment import Assessment
 from fault_injection.campaign import Campaign, Depth
+from fault_injection.coverage import RowEvidence
 from fault_injection.experiment import Response, Result, Verdict
 from fault_injection.store import Store
 from fault_injection.system_tree import system_tree
@@ -185,6 +187,22 @@ def test_a_bench_report_calls_its_waveforms_simulated_and_adds_the_scopes(store)
     assert "not a record of the runs on desk.toml" in page and "No physical" not in page
     recorded = page.split("Recorded by the oscilloscope")[1].split("</section>")[0]
     assert (recorded.count("<svg"), "overspeed-step, met with 50 ms to spare" in recorded) == (1, True)
+
+
+def test_the_command_to_rebuild_names_a_campaign_that_was_renamed(tmp_path):
+    path = shutil.copy(awkward.assessment().folder / "campaign.sqlite", tmp_path / "last week.sqlite")
+    with Store.open(path) as store:
+        assert shlex.split(Provenance.of(Assessment(store)).report_command) == [
+            "pessrae",
+            "report",
+            str(path),
+        ]
+
+
+def test_a_shortfall_of_coverage_is_never_rounded_up_to_the_claim():
+    claimed = awkward.assessment().rows[0].claimed
+    verdicts = Counter({Verdict.DANGEROUS_DETECTED: 98, Verdict.DANGEROUS_UNDETECTED: 1})
+    assert RowEvidence(claimed, verdicts).disagreements == ["coverage claimed 99 %, measured 98.9 %"]
 
 
 def test_the_command_to_reproduce_a_bundled_design_names_what_was_switched_off(tmp_path):

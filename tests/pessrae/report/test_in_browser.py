@@ -1,9 +1,11 @@
 import os
 import shutil
+import tomllib
 
 import pytest
 
 from pessrae.report.wording import fit
+from sim.design import Design
 from tests.pessrae.report import awkward
 
 playwright = pytest.importorskip("playwright.sync_api", reason="needs Playwright to drive a browser")
@@ -112,6 +114,11 @@ def test_every_demand_is_listed_and_a_timed_one_shows_its_limit(page):
     assert "200 ms" in page.locator("#response-times tr", has_text="overspeed-step").inner_text()
 
 
+def test_the_design_that_it_shows_reads_back_as_the_same(page):
+    shown = tomllib.loads("\n".join(page.locator("#design pre").all_text_contents()))
+    assert Design.model_validate(shown) == awkward.assessment().design
+
+
 def test_arithmetic_and_untried_faults_do_not_pass_for_evidence(page):
     assert "Met." not in page.locator(".routes tr", has_text="1oo1").first.inner_text()
     assert not awkward.assessment().combinations.complete
@@ -125,7 +132,7 @@ def test_on_paper_nothing_is_cut_off_or_filtered_out(page):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.evaluate("document.documentElement.scrollWidth") <= A4_TEXT_WIDTH
     assert refs(page) == IN_ORDER
-    assert page.is_visible("#design pre")
+    assert page.is_visible("#design .settings")
     assert page.locator(".command:visible").count() == page.locator(".command").count()
 
 
