@@ -8,7 +8,7 @@ import click
 
 from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn
 from pessrae.cli.reliability_options import condition_options
-from pessrae.cli.table_options import table_options
+from pessrae.cli.table_options import table_options, warn_of_unused
 from safety_analysis.fmeda.analysis import Analysis
 from safety_analysis.fmeda.part_rates import with_part_rates
 from safety_analysis.fmeda.reader import read_worksheet
@@ -99,7 +99,8 @@ def command(
     for warning in worksheet.warnings:
         warn(warning)
     if as_json:
-        print_json(analysis.to_json() | {"unused_columns": worksheet.unused_columns})
+        warn_of_unused(path, worksheet.unused_columns)
+        print_json(analysis.to_json())
     else:
         from pessrae.cli.fmeda_summary import print_analysis
 

@@ -7,7 +7,7 @@ import click
 
 from pessrae.cli.output import json_option, print_json, warn
 from pessrae.cli.reliability_options import FRACTION
-from pessrae.cli.table_options import table_options
+from pessrae.cli.table_options import table_options, warn_of_unused
 from safety_analysis.field_rates import CONFIDENCE, FieldRate, pool_rates, write_part_rates
 from safety_analysis.inputs.maintenance_records import read_records
 from safety_analysis.inputs.overwrite import refuse_overwriting
@@ -53,7 +53,8 @@ def command(
     for warning in read.warnings:
         warn(warning)
     if as_json:
-        print_json({"confidence": confidence, "groups": groups, "unused_columns": read.unused_columns})
+        warn_of_unused(records, read.unused_columns)
+        print_json({"confidence": confidence, "groups": groups})
         return
     _print_rates(rates)
     click.echo(f"\nRates are per unit. Low and high are two-sided {confidence * 100:g} % chi-square bounds.")

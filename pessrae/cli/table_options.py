@@ -1,8 +1,13 @@
 """The options of every command that reads a table."""
 
+from collections.abc import Mapping
+from pathlib import Path
+
 import click
 
 from pessrae.cli.option_group import option_group
+from pessrae.cli.output import warn
+from safety_analysis.inputs.table.grid import listed_columns
 from safety_analysis.inputs.table.options import DecimalMark, TableOptions
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
@@ -73,3 +78,9 @@ _OPTIONS = {
 
 table_options = option_group("table", TableOptions, _OPTIONS)
 """Adds the options to a command, which receives them together as `table`."""
+
+
+def warn_of_unused(path: Path, columns: Mapping[str, str]) -> None:
+    """For --json, whose object holds the result alone and so does not change with a file's layout."""
+    if columns:
+        warn(f"{path}: columns not used: {listed_columns(columns)}")

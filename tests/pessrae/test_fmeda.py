@@ -81,7 +81,7 @@ def test_the_written_worksheet_gives_the_same_result(cli, tmp_path, name):
 def test_columns_that_are_not_used_are_listed_in_both_outputs(cli, tmp_path):
     (tmp_path / "a.csv").write_text("ref,mode,FIT,effect,DC %,비고\nK1,short,10,dangerous,90,new\n", "utf-8")
     assert "Columns not used: F '비고'" in cli("fmeda", tmp_path / "a.csv").stdout
-    assert cli("fmeda", tmp_path / "a.csv", "--json").json["unused_columns"] == {"F": "비고"}
+    assert "columns not used: F '비고'" in cli("fmeda", tmp_path / "a.csv", "--json").stderr
 
 
 def test_the_input_is_never_overwritten(cli, tmp_path):

@@ -36,8 +36,8 @@ def test_the_summary_marks_groups_whose_sites_differ(cli):
     ]
 
 
-def test_json_lists_the_columns_that_are_not_used(cli):
-    assert cli("rates", RELAYS, "--by", "part", "--json").json["unused_columns"] == {"A": "site"}
+def test_columns_that_are_not_used_are_listed_beside_the_json(cli):
+    assert "columns not used: A 'site'" in cli("rates", RELAYS, "--by", "part", "--json").stderr
 
 
 def test_confidence_sets_the_bounds(cli):
