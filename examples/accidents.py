@@ -3,8 +3,6 @@
 import sys
 from pathlib import Path
 
-from PIL import Image
-
 from pessrae.plots.run import comparison_figure
 from pessrae.plots.style import save
 from pessrae.simulation import load_build, simulate
@@ -34,9 +32,7 @@ def main(folder):
         for outcome, design in runs:
             print(row(scenario, design.name, outcome))
         if scenario in PICTURED:
-            path = folder / f"{scenario}.png"
-            save(comparison_figure(runs, PICTURED[scenario]), path)
-            Image.open(path).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+            save(comparison_figure(runs, PICTURED[scenario]), folder / f"{scenario}.png")
 
 
 if __name__ == "__main__":

@@ -13,8 +13,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-from pessrae import open_assessment
-from pessrae.report.files import write_report
+from pessrae import open_assessment, write_report
 
 WIDTH, MARGIN, SCALE = 1200, 24, 1.5
 

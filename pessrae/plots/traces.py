@@ -49,7 +49,7 @@ SCOPE_WIRES = {
     "scope.line": Pen("scope: line", GREEN),
     "scope.brake": Pen("scope: brake", PURPLE),
 }
-_PHASES = {"encoder_a": Pen("phase A", SKY), "encoder_b": Pen("phase B", SKY)}
+_PHASES = {"encoder_a": Pen("encoder phase A", SKY), "encoder_b": Pen("encoder phase B", SKY)}
 _CONTACTS = {"line_closed": Pen("line closed", GREEN), "aux_brake_closed": Pen("aux. brake off", PURPLE)}
 _LIMITS = {
     OVERSPEED_RATIO: Pen(f"{OVERSPEED_RATIO * 100:.0f} %", GREY, "dashed", 0.7),

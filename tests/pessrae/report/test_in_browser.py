@@ -125,6 +125,11 @@ def test_arithmetic_and_untried_faults_do_not_pass_for_evidence(page):
     assert "errs on the low side" in page.inner_text("#tree figcaption")
 
 
+def test_on_a_phone_only_tables_scroll_sideways(page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
 def test_on_paper_nothing_is_cut_off_or_filtered_out(page):
     page.get_by_label("Filter by text").fill("RL6")
     page.emulate_media(media="print")
