@@ -102,6 +102,8 @@ def _print(comparison: "Comparison") -> None:
     click.echo()
     for cause in comparison.gone_hazards:
         click.echo(f"Hazard no longer seen: {cause}")
+    for cause in comparison.untried_hazards:
+        click.echo(f"Hazard not tried again: {cause}")
     for regression in comparison.regressions:
         click.echo(f"REGRESSION: {regression}")
     if not comparison.regressions:
