@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fault_injection.experiment import Response
-from fault_injection.judge import answer_to, responses_of
+from fault_injection.judge import responses_of
 from fault_injection.probes import Probe
+from fault_injection.questions import answer_to
 from fault_injection.routine import Routine, Service
 from fault_injection.targets.target import CannotInject, Target
 from sim.causes import cause_names

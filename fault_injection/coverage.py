@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fault_injection.experiment import Verdict
+from fault_injection.experiment import DANGEROUS, HIDDEN, REVEALED, Verdict, count_of
 from safety_analysis.fmeda.coverage import credited_coverage
 from safety_analysis.fmeda.worksheet import Effect, Row
 
@@ -22,11 +22,11 @@ class RowEvidence:
 
     @property
     def dangerous_runs(self) -> int:
-        return self.verdicts[Verdict.DANGEROUS_DETECTED] + self.verdicts[Verdict.DANGEROUS_UNDETECTED]
+        return count_of(DANGEROUS, self.verdicts)
 
     @property
     def judged_runs(self) -> int:
-        return self.dangerous_runs + self.verdicts[Verdict.SAFE] + self.verdicts[Verdict.NO_EFFECT]
+        return count_of(REVEALED + HIDDEN, self.verdicts)
 
     @property
     def effect(self) -> Effect:

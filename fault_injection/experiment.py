@@ -1,5 +1,7 @@
 """An experiment, and what came of it."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple, Self
@@ -17,6 +19,15 @@ class Verdict(StrEnum):
     NO_EFFECT = "no_effect"
     ERROR = "error"
     NOT_INJECTED = "not_injected"
+
+
+DANGEROUS = (Verdict.DANGEROUS_DETECTED, Verdict.DANGEROUS_UNDETECTED)
+REVEALED = (Verdict.DANGEROUS_DETECTED, Verdict.SAFE)
+HIDDEN = (Verdict.DANGEROUS_UNDETECTED, Verdict.NO_EFFECT)
+
+
+def count_of(kinds: Iterable[Verdict], verdicts: Counter[Verdict]) -> int:
+    return sum(verdicts[each] for each in kinds)
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from fault_injection.campaign import Campaign
-from fault_injection.experiment import Run, Verdict
+from fault_injection.experiment import DANGEROUS, HIDDEN, Run
 from fault_injection.hazard_groups import cause_of
 from fault_injection.planning.space import row_key
 from sim.design import Design
 from sim.faults import KINDS
-
-_HIDDEN = (Verdict.NO_EFFECT, Verdict.DANGEROUS_UNDETECTED)
-DANGEROUS = (Verdict.DANGEROUS_DETECTED, Verdict.DANGEROUS_UNDETECTED)
 
 
 @dataclass(frozen=True)
@@ -50,7 +47,7 @@ def _name(run: Run) -> str:
 
 
 def _hidden_name(run: Run) -> str | None:
-    if run.result.verdict not in _HIDDEN or run.result.hazard:
+    if run.result.verdict not in HIDDEN or run.result.hazard:
         return None
     fault = run.experiment.faults[0]
     if KINDS[fault.kind].in_bits and KINDS[fault.kind].unit == "level":

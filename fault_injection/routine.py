@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple, get_args
 from fault_injection.probes import Probe, probes_of, trip_and_stop
 from sim import timeline
 from sim.design import Design
-from sim.faults import Fault
+from sim.faults import Faults
 from sim.plant.mechanics import Mechanics
 from sim.standard import HOLD_US, MILLISECOND, SECOND, START_US, microseconds
 from sim.timeline import READY_US, on_frame
@@ -20,8 +20,6 @@ from sim.trial import FRAME_US, Action, Script, Trial, Watch
 
 Phase = Literal["boot", "standstill", "start", "running", "demand", "locked"]
 PHASES: tuple[Phase, ...] = get_args(Phase)
-
-Faults = tuple[Fault, ...]
 
 _STANDSTILL_US = 440 * MILLISECOND  # from the band's stop until a channel is sure of it
 _LONGEST_STOP_US = 30 * SECOND

@@ -1,13 +1,13 @@
 """Takes a campaign from its fault-free runs to its last stage, storing results as they come."""
 
 import platform
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 from importlib.metadata import version
-from itertools import islice
 
-from fault_injection.baseline import Baseline
-from fault_injection.execution.worker import BaselineJob, Batch, Executor
+from fault_injection.baseline import Baseline, UnsoundBaseline
+from fault_injection.execution.batches import batches
+from fault_injection.execution.worker import BaselineJob, Executor
 from fault_injection.experiment import Experiment, Run, Verdict
 from fault_injection.planning.plan import stages
 from fault_injection.planning.space import FaultSpace
@@ -17,23 +17,17 @@ from fault_injection.store import Store
 Progress = Callable[[str, int, int], None]
 """Takes the name of a stage, how much of it is done, and its size."""
 
-_LARGEST_BATCH = 120
-_BATCHES_PER_STAGE = 60
-
 
 def run_campaign(store: Store, space: FaultSpace, executor: Executor, progress: Progress) -> None:
     """Does only what the store lacks. Raises `UnsoundBaseline` before any fault is injected."""
-    campaign = store.campaign
     if store.note("baseline") is None:
         store.put_note("baseline", _baseline(space, executor, progress))
     first_number = 1
-    for stage in stages(space, campaign.depth, store):
-        # Runs on a bench are slow, and each is worth storing at once.
-        batch_size = (
-            1 if campaign.target.exclusive else min(_LARGEST_BATCH, stage.size // _BATCHES_PER_STAGE + 1)
-        )
+    for stage in stages(space, store.campaign.depth, store):
         if stage.size:
-            _run_stage(stage, first_number, batch_size, store, executor, progress)
+            if stage.without and not store.find(first_number):
+                _check_without(stage.without, space, executor)
+            _run_stage(stage, first_number, store, executor, progress)
         first_number += stage.size
     if store.note("finished") is None:
         store.drop_after(first_number - 1)
@@ -41,9 +35,21 @@ def run_campaign(store: Store, space: FaultSpace, executor: Executor, progress: 
         store.put_note("finished", {"at": datetime.now(UTC).isoformat(timespec="seconds"), **versions})
 
 
+def _baseline_jobs(space: FaultSpace, without: str = "") -> list[BaselineJob]:
+    services = (False, space.services), (True, space.locked_services)
+    return [BaselineJob(service, locked, without) for locked, each in services for service in each]
+
+
+def _check_without(diagnostic: str, space: FaultSpace, executor: Executor) -> None:
+    """Firmware that trips without a diagnostic would seem to reveal every fault without it."""
+    try:
+        list(executor.answers(_baseline_jobs(space, diagnostic)))
+    except UnsoundBaseline as error:
+        raise UnsoundBaseline(f"without {diagnostic} and {error}") from None
+
+
 def _baseline(space: FaultSpace, executor: Executor, progress: Progress) -> dict[str, object]:
-    jobs = [BaselineJob(service, locked=False) for service in space.services]
-    jobs += [BaselineJob(service, locked=True) for service in space.locked_services]
+    jobs = _baseline_jobs(space)
     found: list[Baseline] = []
     progress("fault-free", 0, len(jobs))
     for answer in executor.answers(jobs):
@@ -56,9 +62,7 @@ def _baseline(space: FaultSpace, executor: Executor, progress: Progress) -> dict
     }
 
 
-def _run_stage(
-    stage: Stage, first_number: int, batch_size: int, store: Store, executor: Executor, progress: Progress
-) -> None:
+def _run_stage(stage: Stage, first_number: int, store: Store, executor: Executor, progress: Progress) -> None:
     done = 0
 
     def undone() -> Iterator[tuple[int, Experiment]]:
@@ -72,7 +76,7 @@ def _run_stage(
                 yield number, experiment
 
     progress(stage.name, 0, stage.size)
-    for runs in executor.answers(_batches(undone(), batch_size)):
+    for runs in executor.answers(batches(undone(), stage.size, store.campaign.target, executor.width())):
         assert isinstance(runs, list)
         store.add(runs)
         done += len(runs)
@@ -87,9 +91,3 @@ def _settles(stored: Run | None, planned: Experiment) -> bool:
     if planned.series == stored.experiment.series == "shrunk":  # what is stored is the outcome of shrinking
         return (stored.experiment.origins, stored.experiment.rows) == (planned.origins, planned.rows)
     return stored.experiment == planned
-
-
-def _batches(experiments: Iterable[tuple[int, Experiment]], size: int) -> Iterator[Batch]:
-    remaining = iter(experiments)
-    while batch := tuple(islice(remaining, size)):
-        yield Batch(batch)

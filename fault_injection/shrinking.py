@@ -7,9 +7,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from fault_injection.combination_judge import misses
 from fault_injection.experiment import Experiment, Result, Run, Verdict
 from fault_injection.planning.space import FaultSpace
+from fault_injection.questions import answer_to
 from fault_injection.routine import Routines
 from fault_injection.targets.target import CannotInject, Target
 from sim.faults import Fault
@@ -48,9 +48,11 @@ class Shrinker:
     def _shows_hazard(self, experiment: Experiment) -> bool:
         routine = self._space.routines.get(experiment.service, experiment.phase)
         probe = routine.probes.get(experiment.probe, routine.refused_start)
-        late = experiment.phase != "demand"
+        if probe is None:
+            return False
+        trial = routine.demand(probe, experiment.faults, late=experiment.phase != "demand")
         try:
-            return probe is not None and misses(self._target, routine, probe, experiment.faults, late)
+            return answer_to(trial, self._target.run(trial)).missed
         except CannotInject:
             return False
 

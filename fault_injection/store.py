@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -66,11 +66,19 @@ class Store:
         folder.mkdir(parents=True, exist_ok=True)
         with ExitStack() as held:
             held.enter_context(_sole_writer(folder))
-            if overwrite or not path.exists() or not cls._is_to_be_resumed(folder, campaign):
+            resumable = cls._is_half_done if overwrite else cls._is_to_be_resumed
+            if not (path.exists() and resumable(folder, campaign)):
                 _create(path, campaign)
             store = cls.open(folder)
             store._held = held.pop_all()
         return store
+
+    @classmethod
+    def _is_half_done(cls, folder: Path, campaign: Campaign) -> bool:
+        """So that a command with `--overwrite` resumes too, when it is given again."""
+        with suppress(InputError), cls.open(folder) as store:
+            return not campaign.differences(store.campaign) and store.note("finished") is None
+        return False
 
     @classmethod
     def _is_to_be_resumed(cls, folder: Path, campaign: Campaign) -> bool:

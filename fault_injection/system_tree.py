@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from fault_injection.assessment import Assessment
 from fault_injection.coverage import RowEvidence
-from fault_injection.experiment import Verdict
+from fault_injection.experiment import REVEALED, Verdict, count_of
 from fault_injection.planning.space import row_key
 from fault_injection.probes import probes_of
 from safety_analysis.fault_tree.analysis import Analysis
@@ -246,7 +246,7 @@ def _share_of_hazards(evidence: RowEvidence) -> float:
 
 def _least_share_revealed(verdicts: Counter[Verdict]) -> float:
     """What was not injected counts as hidden."""
-    revealed = verdicts[Verdict.SAFE] + verdicts[Verdict.DANGEROUS_DETECTED]
+    revealed = count_of(REVEALED, verdicts)
     return coverage_lower_bound(revealed, verdicts.total())
 
 

@@ -6,12 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fault_injection.coverage import RowEvidence
-from fault_injection.experiment import Run, Verdict
+from fault_injection.experiment import REVEALED, Run, Verdict
 from fault_injection.planning.space import row_key
 from fault_injection.store import Store
 from safety_analysis.fmeda.totals import Totals
-
-_REVEALED = (Verdict.DANGEROUS_DETECTED, Verdict.SAFE)
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ class Loss:
         row = before.experiment.rows[0]
         self.judged_again += 1
         self.new_hazards += after.result.hazard
-        if before.result.verdict in _REVEALED and after.result.verdict not in _REVEALED:
+        if before.result.verdict in REVEALED and after.result.verdict not in REVEALED:
             self.lost[row] += 1
         for shifts in (
             [self.shifts, self.enumerated_shifts] if before.experiment.enumerated else [self.shifts]

@@ -20,6 +20,7 @@ from pessrae.simulation import load_build
 from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.fmeda.worksheet import Worksheet, safety_functions_of
 from safety_analysis.inputs.errors import InputError
+from safety_analysis.inputs.table.grid import listed_columns
 from safety_analysis.inputs.table.options import TableOptions
 from safety_analysis.inputs.toml_file import unknown_name
 from sim.design import FUNCTIONS, Design
@@ -80,7 +81,8 @@ def _checked(sheet: Worksheet, design: Design) -> list[str]:
             raise InputError(cause, sheet.path, "column safety_functions")
     unmapped = [row_key(row) for row in sheet.rows if row_key(row) not in design.faults]
     listed = f"no fault in the design for {', '.join(unmapped)}: not injected, and credited 0 %"
-    return [*sheet.warnings, *([listed] if unmapped else [])]
+    unused = f"{sheet.path}: columns not used: {listed_columns(sheet.unused_columns)}"
+    return [*sheet.warnings, *([unused] if sheet.unused_columns else []), *([listed] if unmapped else [])]
 
 
 def _own_folder(campaign: Campaign) -> Path:

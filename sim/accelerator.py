@@ -1,303 +1,178 @@
-"""Runs trials faster than from power-on, with the same answers.
+"""Runs trials faster than from power-on, with the same answers. docs/simulator.md lists the shortcuts."""
 
-Five shortcuts, each exact:
+from collections.abc import Callable, Hashable, Sequence
+from functools import cache, lru_cache, partial
+from operator import attrgetter
+from typing import NamedTuple
 
-1. A run starts from the latest snapshot whose past is its own.
-2. It stops when its question is answered.
-3. Once its state equals that of an earlier run with the same future, it takes that run's remaining events.
-4. A stuck bit changes nothing until the fault-free run needs it at the other level, so it begins there.
-5. A register bit that cannot change its pin's behaviour changes nothing.
-"""
-
-import heapq
-from collections import OrderedDict
-from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
-
-from sim.bit_usage import Stretch, first_felt_us, measure_usage
 from sim.build import Build
-from sim.faults import KINDS, Fault
-from sim.inert_registers import is_inert
-from sim.mcu.registers import INDEX
+from sim.faults import KINDS, Faults
+from sim.lanes import Bundle
 from sim.observation import Event, Observation
-from sim.snapshot import Rewinder, Snapshot
-from sim.trial import FRAME_US, Action, Trial
+from sim.recent import Recent
+from sim.snapshot import Rewinder, State
+from sim.sweep import Place, Stop, Sweep
+from sim.trial import FRAME_US, Action, Script, Trial
 
-_CHECK_US = 4 * FRAME_US  # between fingerprints of a fault-free run
-_SNAPSHOT_US = 8 * FRAME_US
-_PASSING_KINDS = ("bit-flip", "register-flip", "link-glitch")  # no other fault ever leaves the state
-_STUCK_BITS_TO_REPAY_USAGE = 150  # in trials; measuring is slow, and a sample has few
+Log = tuple[Event, ...]
+
 _KEPT_WORLDS = 16
-_KEPT_FAULTY_SNAPSHOTS = 6
-
-Key = TypeVar("Key", bound=Hashable)
-Value = TypeVar("Value")
-
-
-class _Recent(OrderedDict[Key, Value]):
-    """Forgets what was used longest ago, so that memory stays flat."""
-
-    def __init__(self, limit: int) -> None:
-        super().__init__()
-        self._limit = limit
-
-    def recall(self, key: Key) -> Value | None:
-        if key not in self:
-            return None
-        self.move_to_end(key)
-        return self[key]
-
-    def store(self, key: Key, value: Value) -> Value | None:
-        """Gives what had to go."""
-        self[key] = value
-        self.move_to_end(key)
-        return self.popitem(last=False)[1] if len(self) > self._limit else None
+_KEPT_FORKS = 64
+_KEPT_TRIALS = 1000
+_KEPT_HEALTHY_MARKS = 3000
+_KEPT_FAULTY_MARKS = 2500  # a few for each experiment of a batch
+_KEPT_FUTURES = 4000
+_MARK_EVERY_US = 8 * FRAME_US
+_TIME = attrgetter("at_us")
 
 
-@dataclass(frozen=True)
-class _Mark:
-    """A state that a run passed through."""
+class _Mark(NamedTuple):
+    """A state that a run passed through, and what it had logged by then."""
 
-    fingerprint: bytes
-    log: tuple[Event, ...]
-    snapshot: Snapshot | None
+    at_us: int
+    state: State
+    log: Log
 
 
-@dataclass(frozen=True)
-class _Ending:
-    """The log of a run in the order of writing, and when the run stopped."""
+class _Setting(NamedTuple):
+    """What is fixed when a world is built."""
 
-    log: tuple[Event, ...]
-    end_us: int
+    bare: bool
+    seed: int
+    load: float
 
 
 class _Past(NamedTuple):
-    """All that decides a world's state at one time."""
+    """All that decides a state, but for faults."""
 
+    setting: _Setting
     at_us: int
     actions: tuple[Action, ...]
-    faults: tuple[Fault, ...]
+
+
+def _setting(trial: Trial) -> _Setting:
+    return _Setting(trial.bare, trial.script.seed, trial.script.load)
 
 
 def _past(trial: Trial, at_us: int) -> _Past:
-    script = trial.script
-    actions = tuple(action for action in script.actions if action.at_us < at_us)
-    return _Past(at_us, actions, tuple(fault for fault in trial.faults if fault.at_us < at_us))
-
-
-def _future(trial: Trial, at_us: int) -> Hashable:
-    actions = tuple(action for action in trial.script.actions if action.at_us >= at_us)
-    faults = tuple(fault for fault in trial.faults if fault.at_us >= at_us)
-    return actions, faults, trial.script.end_us, trial.watch
+    return _Past(_setting(trial), at_us, tuple(each for each in trial.script.actions if each.at_us < at_us))
 
 
 class Accelerator:
     def __init__(self, build: Build) -> None:
         self._build = build
-        self._stages: _Recent[Hashable, _Stage] = _Recent(2 * _KEPT_WORLDS)
-
-    def run(self, trial: Trial) -> Observation:
-        if trial.bare:
-            trial = trial._replace(faults=tuple(fault._replace(channel=0) for fault in trial.faults))
-        key = (trial.bare, trial.script.seed, trial.script.load)
-        stage = self._stages.get(key) or _Stage(self._build)
-        if dropped := self._stages.store(key, stage):
-            dropped.close()
-        ending = stage.run(trial)
-        return Observation(tuple(sorted(ending.log, key=lambda event: event.at_us)), ending.end_us)
+        self._rewinders: Recent[_Setting, Rewinder] = Recent(_KEPT_WORLDS)
+        self._healthy: Recent[_Past, _Mark] = Recent(_KEPT_HEALTHY_MARKS)
+        self._last_healthy: Recent[Trial, tuple[_Mark, int]] = Recent(_KEPT_TRIALS)  # with when it ends
+        self._faulty: Recent[tuple[object, Faults], _Mark] = Recent(_KEPT_FAULTY_MARKS)
+        self._futures: Recent[tuple[object, Place], Stop] = Recent(_KEPT_FUTURES)
+        self._forks: Recent[_Past, _Setting] = Recent(_KEPT_FORKS)
+        # Stands for a trial or a past in a key, and is much quicker to hash.
+        self._token: Callable[[Hashable], object] = lru_cache(_KEPT_TRIALS)(lambda _: object())
 
     def close(self) -> None:
-        while self._stages:
-            self._stages.popitem()[1].close()
+        while self._rewinders:
+            self._rewinders.popitem()[1].close()
 
+    def run_each(self, trial: Trial, fault_sets: Sequence[Faults]) -> list[Observation]:
+        """The trial with each set of faults in place of its own. Equal observations are often one object."""
+        trial = trial._replace(faults=())
+        rewinder = self._rewinder(trial)
+        if not rewinder.usable:
+            return [self._from_power_on(trial._replace(faults=faults)) for faults in fault_sets]
+        forks = self._forks_on_the_way(trial)
+        token = self._token(trial)
+        sweep = Sweep(rewinder, trial, forks, lambda place: self._futures.recall((token, place)))
+        healthy_mark = cache(partial(self._healthy_mark, rewinder, trial))
+        words = (self._build.bare if trial.bare else self._build).state_words
+        starts = []
+        for given in fault_sets:
+            faults = tuple(each for each in given if each.site in words or KINDS[each.kind].sites != "word")
+            if not (mark := self._faulty_mark(forks, faults)):
+                mark, over = healthy_mark(_first_frame_us(trial, faults))
+                faults = () if over else faults
+            to_come = tuple(fault for fault in faults if fault.at_us >= mark.at_us)
+            starts.append((faults, mark.log, sweep.start((mark.at_us, mark.state, to_come))))
+        sweep.run()
+        for place, stop in sweep.landmarks.items():
+            self._futures.store((token, place), stop)
+        observed = cache(_observation)
+        return [observed(*self._followed(forks, *start)) for start in starts]
 
-class _Stage:
-    """One world, with what is known of the runs that it has made."""
+    def _rewinder(self, trial: Trial) -> Rewinder:
+        setting = _setting(trial)
+        if not (rewinder := self._rewinders.recall(setting)):
+            idle = Trial(Script((), 0, setting.load, setting.seed), bare=setting.bare)
+            rewinder = Rewinder(partial(self._build.world, idle))
+            if dropped := self._rewinders.store(setting, rewinder):
+                dropped.close()
+        return rewinder
 
-    def __init__(self, build: Build) -> None:
-        self._build = build
-        self._rewinder: Rewinder | None = None
-        self._healthy_endings: _Recent[Trial, _Ending] = _Recent(200)
-        self._faulty_endings: _Recent[Trial, _Ending] = _Recent(200)
-        self._healthy_states: _Recent[_Past, tuple[bytes, int]] = _Recent(
-            20_000
-        )  # fingerprint, length of the log
-        self._healthy_marks: _Recent[_Past, _Mark] = _Recent(800)
-        self._faulty_marks: _Recent[_Past, _Mark] = _Recent(_KEPT_FAULTY_SNAPSHOTS)
-        self._futures: _Recent[Hashable, _Ending] = _Recent(2000)
-        self._register_values: list[set[int]] = [set() for _ in INDEX]
-        self._inert: dict[Fault, bool] = {}
-        self._stuck_bits = 0
-        self._usage: _Recent[Hashable, list[Stretch]] = _Recent(200)
+    def _forks_on_the_way(self, trial: Trial) -> dict[int, object]:
+        """Where this trial or an earlier one leaves their common past: by time, the latest first, that past."""
+        for at_us in _forks_of(trial):
+            self._forks.store(_past(trial, at_us), _setting(trial))
+        ours = (past for past, setting in self._forks.items() if setting == _setting(trial))
+        passed = [past for past in ours if past.at_us <= trial.script.end_us and past == _past(trial, past.at_us)]
+        return {past.at_us: self._token(past) for past in sorted(passed, key=_TIME, reverse=True)}
 
-    def close(self) -> None:
-        if self._rewinder:
-            self._rewinder.world.close()
-        self._rewinder = None
-        self._healthy_marks.clear()
-        self._faulty_marks.clear()
+    def _from_power_on(self, trial: Trial) -> Observation:
+        with self._build.world(trial) as world:
+            world.run_unless_finished(trial.script.end_us)
+            return world.observation()
 
-    def run(self, trial: Trial) -> _Ending:
-        healthy_trial = trial._replace(faults=())
-        healthy = self._healthy_endings.recall(healthy_trial)
-        if healthy is None:
-            healthy = self._simulate(healthy_trial, None)
-            self._healthy_endings.store(healthy_trial, healthy)
-            self._note_register_values()
-        trial = self._postponed(trial)
-        if all(fault.at_us >= healthy.end_us for fault in trial.faults):
-            return healthy
-        if trial not in self._faulty_endings:
-            self._faulty_endings.store(trial, self._simulate(trial, healthy))
-        return self._faulty_endings[trial]
-
-    def _note_register_values(self) -> None:
-        for channel in self._rewinder.world.channels if self._rewinder else ():
-            for known, values in zip(self._register_values, channel.mcu.registers.written, strict=True):
-                if not values <= known:
-                    known |= values
-                    self._inert.clear()
-
-    def _simulate(self, trial: Trial, healthy: _Ending | None) -> _Ending:
-        at_us, mark = self._latest_mark(trial)
-        if mark and healthy and (ending := self._known_ending(trial, at_us, mark, healthy)):
-            return ending
-        rewinder = self._rewind(trial, mark)
-        world = rewinder.world
-        forks = _forks(trial)
-        first_us = min((fault.at_us for fault in trial.faults), default=trial.script.end_us)
-        last_us = max((fault.at_us for fault in trial.faults), default=0)
-        passing = all(fault.kind in _PASSING_KINDS for fault in trial.faults)
-        passed: list[tuple[Hashable, int]] = []
-        if mark and last_us < at_us == world.contacts.now_us and healthy:
-            passed.append(((mark.fingerprint, _future(trial, at_us)), len(mark.log)))
-        while not world.finished():
-            world.step()
-            now_us = world.contacts.now_us
-            forking = now_us in forks
-            if now_us <= first_us:
-                if forking or not now_us % (_SNAPSHOT_US if healthy else _CHECK_US):
-                    self._mark_healthy(rewinder, trial, forking)
-            elif healthy and (forking or (passing and _worth_checking(now_us, last_us))):
-                if not (fingerprint := rewinder.fingerprint()):
-                    continue
-                mark = _Mark(fingerprint, tuple(world.log), rewinder.save() if forking else None)
-                ending = self._known_ending(trial, now_us, mark, healthy)
-                if forking or ending:
-                    self._faulty_marks.store(_past(trial, now_us), mark)
-                if ending:
-                    break
-                if forking:
-                    passed.append(((fingerprint, _future(trial, now_us)), len(mark.log)))
-        else:
-            ending = _Ending(tuple(world.log), world.contacts.now_us)
-        assert ending
-        for key, length in passed:
-            self._futures.store(key, _Ending(ending.log[length:], ending.end_us))
-        return ending
-
-    def _mark_healthy(self, rewinder: Rewinder, trial: Trial, forking: bool) -> None:
-        now_us = rewinder.world.contacts.now_us
-        past = _past(trial, now_us)
-        saving = forking or not now_us % _SNAPSHOT_US
-        wanted = past not in (self._healthy_marks if saving else self._healthy_states)
-        if wanted and (fingerprint := rewinder.fingerprint()):
-            self._healthy_states.store(past, (fingerprint, len(rewinder.world.log)))
-            if saving and (snapshot := rewinder.save()):
-                self._healthy_marks.store(past, _Mark(fingerprint, snapshot.log, snapshot))
-
-    def _latest_mark(self, trial: Trial) -> tuple[int, _Mark | None]:
-        """A mark without a snapshot is of use only if it shows that the run had already rejoined."""
-        for past, mark in sorted(self._faulty_marks.items(), key=lambda item: -item[0].at_us):
-            at_us = past.at_us
-            shared = at_us <= trial.script.end_us and past == _past(trial, at_us)
-            if shared and (mark.snapshot or self._rejoined(trial, at_us, mark) is not None):
-                return at_us, mark
-        first_us = min([trial.script.end_us, *(fault.at_us for fault in trial.faults)])
-        regular = range(first_us // _SNAPSHOT_US * _SNAPSHOT_US, -1, -_SNAPSHOT_US)
-        forks = sorted((fork for fork in _forks(trial) if fork <= first_us), reverse=True)
-        for at_us in heapq.merge(forks, regular, reverse=True):
-            if found := self._healthy_marks.recall(_past(trial, at_us)):
-                return at_us, found
-        return 0, None
-
-    def _rejoined(self, trial: Trial, at_us: int, mark: _Mark) -> int | None:
-        """The length of the fault-free log at this time, if the states are equal and no fault is to come."""
-        state = self._healthy_states.get(_past(trial._replace(faults=()), at_us))
-        if state and state[0] == mark.fingerprint and all(fault.at_us < at_us for fault in trial.faults):
-            return state[1]
+    def _faulty_mark(self, forks: dict[int, object], faults: Faults) -> _Mark | None:
+        """The latest fork that an earlier run with the same past and faults came to."""
+        for at_us, past in forks.items():
+            if mark := self._faulty.recall((past, _before(at_us, faults))):
+                return mark
         return None
 
-    def _known_ending(self, trial: Trial, at_us: int, mark: _Mark, healthy: _Ending) -> _Ending | None:
-        length = self._rejoined(trial, at_us, mark)
-        if length is not None and at_us <= healthy.end_us:
-            return _Ending(mark.log + healthy.log[length:], healthy.end_us)
-        rest = self._futures.recall((mark.fingerprint, _future(trial, at_us)))
-        return rest and _Ending(mark.log + rest.log, rest.end_us)
+    def _healthy_mark(self, rewinder: Rewinder, trial: Trial, at_us: int) -> tuple[_Mark, bool]:
+        """Of the fault-free run at this time or as near before it as can be, and whether that ends sooner."""
+        if (last := self._last_healthy.recall(trial)) and at_us > last[1]:
+            return last[0], True
+        earlier = (self._healthy.recall(_past(trial, each)) for each in range(at_us, 0, -FRAME_US))
+        mark = next(filter(None, earlier), None) or _Mark(0, rewinder.power_on[0], ())
+        if mark.at_us < at_us:
+            log = mark.log
+            rewinder.restore([mark.state])
+            world = rewinder.world
+            world.follow(trial)
+            for stop_us in (*range(mark.at_us + _MARK_EVERY_US, at_us, _MARK_EVERY_US), at_us):
+                if not world.run_unless_finished(stop_us):
+                    self._last_healthy.store(trial, (mark, world.contacts.now_us))
+                    return mark, True
+                if states := rewinder.save(Bundle(1)):
+                    mark = _Mark(stop_us, states[0], log + tuple(world.log))
+                    self._healthy.store(_past(trial, stop_us), mark)
+        return mark, False
 
-    def _rewind(self, trial: Trial, mark: _Mark | None) -> Rewinder:
-        if self._rewinder and mark and mark.snapshot and self._rewinder.restore(mark.snapshot):
-            self._rewinder.world.follow(trial)
-            return self._rewinder
-        if self._faulty_marks:  # these are the first to go stale
-            self._faulty_marks.clear()
-            return self._rewind(trial, self._latest_mark(trial)[1])
-        self.close()
-        self._rewinder = Rewinder(self._build.world(trial))
-        self._mark_healthy(self._rewinder, trial, forking=True)
-        return self._rewinder
-
-    def _postponed(self, trial: Trial) -> Trial:
-        """The same trial with its fault moved to when it is first felt, or gone if it never is."""
-        if len(trial.faults) != 1:
-            return trial
-        fault = trial.faults[0]
-        if KINDS[fault.kind].sites == "word" and fault.site not in self._words(trial):
-            return trial._replace(faults=())
-        if KINDS[fault.kind].sites == "register":
-            timeless = fault._replace(at_us=0)
-            if timeless not in self._inert:
-                self._inert[timeless] = is_inert(timeless, self._register_values)
-            return trial._replace(faults=()) if self._inert[timeless] else trial
-        if fault.kind != "bit-stuck" or fault.channel is None:
-            return trial
-        self._stuck_bits += 1
-        if self._stuck_bits < _STUCK_BITS_TO_REPAY_USAGE * (10 if trial.bare else 1):
-            return trial
-        healthy, origin_us = trial._replace(faults=()), trial.script.origin_us
-        felt_us = None
-        if fault.at_us < origin_us:
-            end_us = min(origin_us, trial.script.end_us)
-            lead_in = healthy._replace(script=trial.script._replace(end_us=end_us), watch=None)
-            felt_us = first_felt_us(self._bit_usage(_past(healthy, end_us), lead_in, 0, fault.channel), fault)
-        if felt_us is None:
-            felt_us = first_felt_us(self._bit_usage(healthy, healthy, origin_us, fault.channel), fault)
-        return healthy if felt_us is None else trial._replace(faults=(fault._replace(at_us=felt_us),))
-
-    def _words(self, trial: Trial) -> dict[str, int]:
-        return (self._build.bare if trial.bare else self._build).state_words
-
-    def _bit_usage(self, key: Hashable, trial: Trial, from_us: int, channel: int) -> list[Stretch]:
-        if (key, channel) not in self._usage:
-            mark = self._healthy_marks.get(_past(trial, from_us))
-            if self._rewinder and mark and mark.snapshot and self._rewinder.restore(mark.snapshot):
-                self._rewinder.world.follow(trial)
-                usage = measure_usage(self._rewinder.world, channel, _SNAPSHOT_US)
-            else:
-                with self._build.world(trial) as world:
-                    world.run_until(min(from_us, trial.script.end_us))
-                    usage = measure_usage(world, channel, _SNAPSHOT_US)
-            self._usage.store((key, channel), usage)
-        return self._usage[key, channel]
+    def _followed(self, forks: dict[int, object], faults: Faults, log: Log, stop: Stop) -> tuple[Log, int]:
+        """A run's whole log and when it ended. Later trials can start from the forks that it passed."""
+        while stop.next:
+            log, stop = log + stop.events, stop.next
+            if stop.state and stop.at_us in forks and (struck := _before(stop.at_us, faults)):
+                self._faulty.store((forks[stop.at_us], struck), _Mark(stop.at_us, stop.state, log))
+        return log, stop.at_us
 
 
-def _forks(trial: Trial) -> set[int]:
-    """Where trials that share a past go different ways."""
-    return {trial.script.origin_us, trial.script.end_us}
+def _forks_of(trial: Trial) -> tuple[int, ...]:
+    """Where other trials may have the same past. After the origin, a demand has its own."""
+    script = trial.script
+    alone = trial.watch and trial.watch.demand and script.end_us > script.origin_us
+    return (script.origin_us,) if alone else (script.origin_us, script.end_us)
 
 
-def _worth_checking(now_us: int, fault_us: int) -> bool:
-    """Often at first, since a flipped bit that is overwritten at all is overwritten soon."""
-    since_us = now_us - fault_us
-    return since_us > 0 and not now_us % (_CHECK_US if since_us < 4 * _CHECK_US else 8 * _CHECK_US)
+def _before(at_us: int, faults: Faults) -> Faults:
+    return tuple(fault for fault in faults if fault.at_us < at_us)
+
+
+def _first_frame_us(trial: Trial, faults: Faults) -> int:
+    """Until then the run is the fault-free one."""
+    first_us = min((fault.at_us for fault in faults), default=trial.script.origin_us)
+    return min(first_us, trial.script.end_us) // FRAME_US * FRAME_US
+
+
+def _observation(log: Log, end_us: int) -> Observation:
+    return Observation(tuple(sorted(log, key=_TIME)), end_us)

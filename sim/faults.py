@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from sim.signals import INPUTS, RELAYS, SWITCHES
-from sim.standard import SECOND
+from sim.standard import MILLISECOND, SECOND
+
+DIP_PERIOD_US = 500 * MILLISECOND  # of a brown-out
 
 
 class Fault(NamedTuple):
@@ -28,6 +30,9 @@ class Fault(NamedTuple):
             words.append(f"{self.amount:.3g} {kind.unit}")
         words.append("in all channels" if self.channel is None else f"in channel {self.channel + 1}")
         return " ".join(filter(None, words)) + f" from {self.at_us / SECOND:.3f} s"
+
+
+Faults = tuple[Fault, ...]
 
 
 class Kind(NamedTuple):

@@ -1,7 +1,14 @@
 """The convention that lets a simulation be saved, restored and compared."""
 
-from operator import attrgetter
-from typing import Any
+import marshal
+from collections import deque
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar
+
+Row = tuple[Any, ...]
+"""Values in which the lanes of a bundle may differ."""
+
+_WITHOUT_REFERENCES = 2  # later marshal formats depend on reference counts
 
 
 class Part:
@@ -11,24 +18,62 @@ class Part:
     A list is changed in place and never replaced.
     """
 
+    LOOSE: ClassVar[tuple[str, ...]] = ()
+    """The attributes, or lists of a fixed length, that may hold `Lanes`. Faults that are set here cost
+    nothing until they are felt."""
 
-class PartState:
-    """Saves and restores one part."""
 
-    def __init__(self, part: Part) -> None:
-        state = {name: value for name, value in vars(part).items() if not name.startswith("_")}
-        self._part = part
-        self._lists: list[list[Any]] = [value for value in state.values() if isinstance(value, list)]
-        self._names = [name for name, value in state.items() if not isinstance(value, list)]
-        self._values = attrgetter(*self._names) if len(self._names) > 1 else self._few_values
+def packed(value: Any) -> bytes:
+    """The same bytes for the same plain data. Raises `ValueError` for anything else."""
+    return marshal.dumps(value, _WITHOUT_REFERENCES)
 
-    def _few_values(self, part: Part) -> tuple[Any, ...]:
-        return tuple(getattr(part, name) for name in self._names)
 
-    def save(self) -> tuple[Any, ...]:
-        return self._values(self._part), *map(tuple, self._lists)
+class _Fields:
+    """Some attributes of some parts."""
 
-    def restore(self, saved: tuple[Any, ...]) -> None:
-        vars(self._part).update(zip(self._names, saved[0], strict=True))
-        for live, content in zip(self._lists, saved[1:], strict=True):
+    def __init__(self, fields: Iterable[tuple[Part, str]]) -> None:
+        self._owners: list[Part] = []
+        self._names: list[str] = []
+        self._lists: list[list[Any]] = []
+        for part, name in fields:
+            if isinstance(value := getattr(part, name), list):
+                self._lists.append(value)
+            else:
+                self._owners.append(part)
+                self._names.append(name)
+
+    def __len__(self) -> int:
+        return 1 + len(self._lists)
+
+    def save(self) -> list[Row]:
+        return [tuple(map(getattr, self._owners, self._names)), *map(tuple, self._lists)]
+
+    def restore(self, rows: Sequence[Row]) -> None:
+        deque(map(setattr, self._owners, self._names, rows[0]), maxlen=0)
+        for live, content in zip(self._lists, rows[1:], strict=True):
             live[:] = content
+
+
+class PartsState:
+    """Saves and restores parts. What is rigid must be equal in all lanes of a bundle."""
+
+    def __init__(self, parts: Sequence[Part]) -> None:
+        for part in parts:
+            give_own_dict(part)
+        fields = [(part, name) for part in parts for name in vars(part) if not name.startswith("_")]
+        self._rigid = _Fields((part, name) for part, name in fields if name not in part.LOOSE)
+        self._loose = _Fields((part, name) for part, name in fields if name in part.LOOSE)
+        self.row_count = len(self._loose)
+
+    def save(self) -> tuple[bytes, list[Row]]:
+        return packed(self._rigid.save()), self._loose.save()
+
+    def restore(self, rigid: bytes, loose: Sequence[Row]) -> None:
+        self._rigid.restore(marshal.loads(rigid))
+        self._loose.restore(loose)
+
+
+def give_own_dict(instance: object) -> dict[str, Any]:
+    """Once `vars` has been called, CPython is slow to find the attributes in a dict with shared keys."""
+    instance.__dict__ = dict(list(vars(instance).items()))
+    return instance.__dict__

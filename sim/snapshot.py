@@ -1,181 +1,139 @@
-"""Saving, restoring and comparing the whole state of a world, firmware included."""
+"""Saving and restoring the whole state of a world, firmware included, for one run or a bundle of them."""
 
-import hashlib
-import marshal
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from operator import is_, itemgetter
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from sim.mcu.board_modules import Peripheral
+from sim.lanes import Bundle, Lanes
+from sim.mcu.image import Image, Shape
 from sim.mcu.mcu import Mcu
-from sim.mcu.memory import Memory, Store
 from sim.mcu.python_core import PythonCore
-from sim.observation import Event
-from sim.part import PartState
+from sim.part import PartsState, Row
+from sim.timeline import READY_US
 from sim.world import World
 
-_PLAIN = frozenset((int, float, bool, str, bytes, type(None)))
-_WITHOUT_REFERENCES = 2  # later marshal formats depend on reference counts
-
-Picker = Callable[[Any], tuple[Any, ...]]
+Rigid = tuple[bytes, tuple[Shape | None, ...]]
+"""Of the parts, and of each channel's firmware if that is running."""
 
 
-@dataclass(frozen=True)
-class _Firmware:
-    core: PythonCore
-    place: tuple[Any, ...]
-    contents: list[tuple[Store, Any]]
+class State:
+    """Equal states of one build and seed behave alike. Those with an equal `rigid` can share a bundle."""
 
+    __slots__ = ("_hash", "loose", "rigid")
 
-@dataclass(frozen=True)
-class Snapshot:
-    at_us: int
-    parts: list[tuple[Any, ...]]
-    firmware: list[_Firmware | None]
-    log: tuple[Event, ...]
+    def __init__(self, rigid: Rigid, loose: tuple[Row, ...]) -> None:
+        self.rigid = rigid
+        self.loose = loose
+        self._hash = hash((rigid, loose))
 
+    def __hash__(self) -> int:
+        return self._hash
 
-class _Unfamiliar(Exception):  # noqa: N818
-    """The firmware has made an object since its memory was surveyed."""
-
-
-class _Digest:
-    """Describes one boot's memory in terms that another boot shares."""
-
-    def __init__(self, memory: Memory) -> None:
-        self.memory = memory
-        self._shapes = [self._shape(store) for store in memory.stores]
-        self._copies: list[Store | None] = [None] * len(memory.stores)
-        self._descriptions: list[Any] = [None] * len(memory.stores)
-
-    def _shape(self, store: Store) -> "_Shape | None":
-        if not isinstance(store, dict):
-            return None
-        numbers = [key for key, value in store.items() if type(value) in (int, float, bool)]
-        others = _picker([key for key in store if key not in numbers])
-        return _Shape(len(store), _picker(numbers), others, others(store), self._summary(others(store)))
-
-    def _named(self, values: Iterable[Any]) -> list[Any]:
-        return [value if type(value) in _PLAIN else self._name(value) for value in values]
-
-    def _name(self, value: Any) -> Any:
-        if isinstance(value, tuple):
-            return self._named(value)
-        if isinstance(value, Peripheral):  # its state is the MCU's
-            return (type(value).__name__, getattr(value, "signal", None))
-        if id(value) not in self.memory.names:
-            raise _Unfamiliar
-        return (self.memory.names[id(value)],)
-
-    def describe(self) -> list[Any]:
-        """Most stores are as they were the last time."""
-        copies, descriptions = self._copies, self._descriptions
-        for index, store in enumerate(self.memory.stores):
-            if store != copies[index]:
-                shape = self._shapes[index]
-                descriptions[index] = (shape and shape.describe(store)) or self._summary(store)
-                copies[index] = store.copy()
-        return descriptions
-
-    def _summary(self, values: Iterable[Any]) -> bytes:
-        if isinstance(values, bytearray):
-            return bytes(values)
-        named = self._named(values.items() if isinstance(values, dict) else values)
-        return hashlib.blake2b(marshal.dumps(named, _WITHOUT_REFERENCES), digest_size=12).digest()
-
-
-class _Shape(NamedTuple):
-    """A namespace as it was surveyed. As a rule only its numbers ever change."""
-
-    size: int
-    pick_numbers: Picker
-    pick_others: Picker
-    others: tuple[Any, ...]
-    summary: bytes
-
-    def describe(self, store: Any) -> tuple[Any, ...] | None:
-        try:
-            numbers, others = self.pick_numbers(store), self.pick_others(store)
-        except KeyError:
-            return None
-        same = len(store) == self.size and all(map(is_, others, self.others))
-        return (numbers, self.summary) if same and _PLAIN.issuperset(map(type, numbers)) else None
-
-
-def _picker(keys: list[Any]) -> Picker:
-    """Always gives a tuple, which `itemgetter` does only for two keys or more."""
-    return itemgetter(*keys, keys[0]) if keys else lambda _: ()
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, State) and self.loose == other.loose and self.rigid == other.rigid
 
 
 class Rewinder:
-    """Takes one world back to earlier states. The firmware's objects are restored in place.
+    """Puts one world into any state that it has saved.
 
-    Its main loop is not copied. That is sound while the loop sleeps at the same place and keeps no number in
-    a local variable; otherwise `save` and `restore` decline, and the run starts from power-on instead.
+    The firmware's main loop is not copied. That is sound while the loop sleeps where it first did, and keeps
+    no number in a local variable; otherwise `save` declines.
     """
 
-    def __init__(self, world: World) -> None:
-        self.world = world
-        self._parts = [PartState(part) for part in world.parts()]
-        self._mcus = [channel.mcu for channel in world.channels]
-        self._digests: dict[int, _Digest] = {}
+    def __init__(self, make_world: Callable[[], World]) -> None:
+        self._make_world = make_world
+        self._rows: Sequence[Row] = ()
+        self._bundled = False
+        self._boot()
 
-    def fingerprint(self) -> bytes | None:
-        """Equal for two worlds of one build and seed that will behave alike from here on."""
+    def _boot(self) -> None:
+        self.world = self._make_world()
+        self._parts = PartsState(self.world.parts())
+        self._mcus = [channel.mcu for channel in self.world.channels]
+        self._images: dict[PythonCore, Image] = {}
+        self._saved_at_us: int | None = None
+        self._residents: list[PythonCore] = []
+        self.power_on = self.save(Bundle(1))
+        self.world.run_until(READY_US)
+        self._residents = [mcu.core for mcu in self._mcus if isinstance(mcu.core, PythonCore)]
+        self.usable = len(self._residents) == len(self._mcus) and bool(self.save(Bundle(1)))
+        """False for firmware that can never be restored."""
+
+    def close(self) -> None:
+        self.world.close()
+
+    def save(self, bundle: Bundle) -> list[State]:
+        """The state of each lane that is still in the bundle, or nothing if it cannot be restored."""
+        self.world.deliver_edges()
         try:
-            firmware = [self._describe(mcu) for mcu in self._mcus]
-        except _Unfamiliar:
-            return None
-        state = marshal.dumps([[part.save() for part in self._parts], firmware], _WITHOUT_REFERENCES)
-        return hashlib.blake2b(state, digest_size=16).digest()
+            firmware = [self._firmware(mcu) for mcu in self._mcus]
+            parts, rows = self._parts.save()
+        except ValueError:
+            return []
+        self._saved_at_us = self.world.contacts.now_us
+        rigid = parts, tuple(shape for shape, _ in firmware)
+        rows += [numbers for _, numbers in firmware]
+        columns = [self._by_lane(index, row, len(bundle.lanes)) for index, row in enumerate(rows)]
+        return [State(rigid, loose) for loose in zip(*columns, strict=True)]
 
-    def _describe(self, mcu: Mcu) -> Any:
+    def _firmware(self, mcu: Mcu) -> tuple[Shape | None, Row]:
         core = mcu.core
         if core is None:
-            return None
-        if not isinstance(core, PythonCore) or not core.memory.restorable:
-            raise _Unfamiliar
-        digest = self._digests.get(mcu.channel)
-        if digest is None or digest.memory is not core.memory:
-            digest = self._digests[mcu.channel] = _Digest(core.memory)
-        return digest.describe(), [(code.co_qualname, offset) for code, offset in core.place()]
+            return None, ()
+        if not (isinstance(core, PythonCore) and core.is_like(self._residents[mcu.channel])):
+            raise ValueError("the firmware is not at rest")
+        if core not in self._images:
+            self._images[core] = Image(core.memory)
+        return self._images[core].save()
 
-    def save(self) -> Snapshot | None:
-        """Call only when `fingerprint` has just given a value: that proves that all state is known."""
-        firmware = [_saved(mcu.core) if isinstance(mcu.core, PythonCore) else None for mcu in self._mcus]
-        if any(saved and not saved.place for saved in firmware):
-            return None
-        parts = [part.save() for part in self._parts]
-        return Snapshot(self.world.contacts.now_us, parts, firmware, tuple(self.world.log))
+    def _by_lane(self, index: int, row: Row, count: int) -> Sequence[Row]:
+        if self._bundled and Lanes in set(map(type, row)):
+            return _scattered(row)
+        # Most rows never change, and sharing them saves much memory.
+        return [self._rows[index] if self._rows and self._rows[index] == row else row] * count
 
-    def restore(self, snapshot: Snapshot) -> bool:
-        """False, with nothing changed, if a main loop has since ended or is asleep somewhere else."""
-        if any(saved and saved.core.place() != saved.place for saved in snapshot.firmware):
-            return False
-        for mcu, saved in zip(self._mcus, snapshot.firmware, strict=True):
-            mcu.revert_to(saved.core if saved else None)
-        for part, state in zip(self._parts, snapshot.parts, strict=True):
-            part.restore(state)
-        for mcu, saved in zip(self._mcus, snapshot.firmware, strict=True):
-            if saved:
-                _restore(saved, mcu)
-        self.world.log[:] = snapshot.log
-        return True
+    def restore(self, states: Sequence[State]) -> Bundle:
+        """One lane for each state. All have the same rigid part."""
+        just_saved = self._saved_at_us == self.world.contacts.now_us and all(
+            mcu.core is core for mcu, core in zip(self._mcus, self._residents, strict=True)
+        )
+        if not (just_saved or all(core.is_at_rest() for core in self._residents)):  # crashed, or in a loop
+            self.close()
+            self._boot()
+        self._saved_at_us = None
+        bundle, (parts, shapes) = Bundle(len(states)), states[0].rigid
+        self._rows = rows = states[0].loose
+        self._bundled = len(states) > 1
+        if self._bundled:
+            rows = tuple(
+                _gathered(each, bundle) for each in zip(*(state.loose for state in states), strict=True)
+            )
+        self._parts.restore(parts, rows[: self._parts.row_count])
+        firmware = zip(self._mcus, self._residents, shapes, rows[self._parts.row_count :], strict=True)
+        for mcu, core, shape, numbers in firmware:
+            mcu.return_to(core, running=shape is not None)
+            if shape:
+                self._images[core].restore(shape, numbers, just_saved)
+                core.hold(mcu.holds)
+        if len(self._images) > len(self._residents):
+            self._images = {core: self._images[core] for core in self._residents}
+        self.world.log.clear()
+        return bundle
 
 
-def _saved(core: PythonCore) -> _Firmware:
-    return _Firmware(core, core.place(), [(store, store.copy()) for store in core.memory.stores])
+def _gathered(rows: Sequence[Row], bundle: Bundle) -> Row:
+    """One row from those of all lanes."""
+    if rows.count(rows[0]) == len(rows):
+        return rows[0]
+    return tuple(map(bundle.gather, zip(*rows, strict=True)))
 
 
-def _restore(saved: _Firmware, mcu: Mcu) -> None:
-    saved.core.filter({})
-    for store, content in saved.contents:
-        if not isinstance(store, dict):
-            store[:] = content
-        elif store != content:
-            if len(store) != len(content):
-                store.clear()
-            store.update(content)
-    if mcu.holds:
-        saved.core.hold(mcu.holds)
+def _scattered(row: Row) -> list[Row]:
+    """The opposite."""
+    differing = [(index, value.each()) for index, value in enumerate(row) if type(value) is Lanes]
+    values: list[Any] = list(row)
+    rows = []
+    for lane in range(len(differing[0][1])):
+        for index, each in differing:
+            values[index] = each[lane]
+        rows.append(tuple(values))
+    return rows

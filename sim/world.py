@@ -88,6 +88,19 @@ class World:
         while self.contacts.now_us < end_us:
             self.step()
 
+    def run_unless_finished(self, end_us: int) -> bool:
+        """True if it got there."""
+        while self.contacts.now_us < end_us:
+            if self.finished():
+                return False
+            self.step()
+        return True
+
+    def deliver_edges(self) -> None:
+        """They would wait for the next cycle. That changes nothing, but makes equal worlds look different."""
+        for mcu in self._mcus:
+            mcu.deliver(self.contacts.now_us - 1)
+
     def observation(self) -> Observation:
         events = tuple(sorted(self.log, key=lambda event: event.at_us))
         return Observation(events, self.contacts.now_us, self._waveforms)
@@ -105,9 +118,7 @@ class World:
             return True
         for contact in watch.contacts:
             closed, since_us = self.contacts.series[contact == "brake"]
-            if closed or all(
-                min(now_us, stop) - max(since_us, start) < HOLD_US for start, stop in watch.windows
-            ):
+            if closed or not _has_lasted(since_us, now_us, watch.windows):
                 return False
         return True
 
@@ -118,8 +129,7 @@ class World:
             at_us, number = self._faults.pop()
             self._agenda.add(at_us, _FAULT, 0, number)
         for mcu in self._mcus:
-            if (at_us := mcu.watchdog_us()) < end_us:
-                self._agenda.add(max(at_us, self.contacts.now_us), Due.WATCHDOG, mcu.channel)
+            mcu.expect_watchdog(self.contacts.now_us, end_us)
         while self._actions and self._actions[-1].at_us < end_us:
             action = self._actions.pop()
             self._advance(action.at_us)
@@ -136,7 +146,8 @@ class World:
             return
         if self._waveforms:
             self._record_motion(start_us)
-        self._send(self.escalator.advance(start_us, end_us, *contacts.series), start_us, end_us)
+        line, brake = contacts.series
+        self._send(self.escalator.advance(start_us, end_us, line, brake), start_us, end_us)
         entries = self._agenda.entries
         while entries and entries[0][0] < end_us:
             at_us, due, number, detail = entries.pop(0)
@@ -202,3 +213,7 @@ class World:
             for signal in (Signal.line_coil, Signal.brake_coil, Signal.line_released, Signal.brake_released):
                 name = f"channel{mcu.channel + 1}.{signal.name}"
                 self._waveforms.record(now_us, name, mcu.gpio.levels[signal])
+
+
+def _has_lasted(from_us: int, to_us: int, windows: Sequence[tuple[int, int]]) -> bool:
+    return any(min(to_us, stop) - max(from_us, start) >= HOLD_US for start, stop in windows)

@@ -24,7 +24,7 @@ class Task(NamedTuple):
 
 def ground_of(job: Job) -> Ground:
     if isinstance(job, BaselineJob):
-        return "", job.service
+        return job.without, job.service
     _, experiment = job.experiments[len(job.experiments) // 2]
     return experiment.without, experiment.service
 

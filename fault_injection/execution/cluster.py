@@ -46,7 +46,7 @@ class Cluster:
         running: dict[Any, Task] = {}
         news = threading.Event()
         while True:
-            room = _JOBS_PER_WORKER * self._workers()
+            room = _JOBS_PER_WORKER * self.width()
             while len(running) < room and (task := backlog.take()):
                 future = self._client.submit(_answer, self._packed, task.job, pure=False)
                 future.add_done_callback(lambda _: news.set())
@@ -65,7 +65,7 @@ class Cluster:
     def close(self) -> None:
         self._client.close()
 
-    def _workers(self) -> int:
+    def width(self) -> int:
         """Waits while there is none, as when one is being restarted."""
         since = time.monotonic()
         while time.monotonic() - since < self._patience_s:

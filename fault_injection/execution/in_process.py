@@ -14,6 +14,9 @@ class InProcess:
     def __init__(self, campaign: Campaign) -> None:
         self._worker = Worker(campaign)
 
+    def width(self) -> int:
+        return 1
+
     def answers(self, jobs: Iterable[Job]) -> Iterator[Answer]:
         for job in jobs:
             with _ctrl_c_prevails():

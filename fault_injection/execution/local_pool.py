@@ -63,6 +63,9 @@ class LocalPool:
         self._patience_s = patience_s
         self._processes: list[_Process] = []
 
+    def width(self) -> int:
+        return self._size
+
     def answers(self, jobs: Iterable[Job]) -> Iterator[Answer]:
         backlog = Backlog(jobs, self._campaign.target.spelling)
         while busy := self._all_at_work(backlog):

@@ -2,23 +2,26 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple, Protocol
 
 from fault_injection.baseline import Baseline, check_baseline
 from fault_injection.campaign import Campaign
-from fault_injection.combination_judge import judge_combination
 from fault_injection.experiment import Experiment, Result, Run, Verdict
 from fault_injection.judge import Judge
 from fault_injection.planning.space import FaultSpace
 from fault_injection.routine import Service
 from fault_injection.shrinking import Shrinker
-from fault_injection.targets.target import CannotInject, Target, TargetError
+from fault_injection.targets.target import Target, TargetError
 from safety_analysis.inputs.errors import InputError
+from sim.design import Design
 
 
 class BaselineJob(NamedTuple):
     service: Service
     locked: bool
+    without: str = ""
+    """A diagnostic that is switched off."""
 
 
 class Batch(NamedTuple):
@@ -31,6 +34,9 @@ Answer = Baseline | list[Run]
 
 
 class Executor(Protocol):
+    def width(self) -> int:
+        """How many jobs it can work on at once."""
+
     def answers(self, jobs: Iterable[Job]) -> Iterator[Answer]:
         """In any order, and a batch perhaps in pieces. Takes only a bounded number of jobs ahead."""
 
@@ -39,6 +45,7 @@ class Executor(Protocol):
 
 class _Rig(NamedTuple):
     without: str
+    design: Design
     target: Target
     judge: Judge
 
@@ -53,8 +60,10 @@ class Worker:
 
     def answer(self, job: Job) -> Answer:
         if isinstance(job, BaselineJob):
-            return check_baseline(self._campaign.design, self._rig_without("").target, *job)
-        return [Run(number, *self._carried_out(each)) for number, each in job.experiments]
+            rig = self._rig_without(job.without)
+            return check_baseline(rig.design, rig.target, job.service, job.locked)
+        alike = groupby(job.experiments, key=lambda each: (each[1].without, each[1].series))
+        return [run for _, numbered in alike for run in self._runs(list(numbered))]
 
     def close(self) -> None:
         rig, self._rig = self._rig, None
@@ -70,24 +79,27 @@ class Worker:
             self.close()
             build = self._campaign.build_without(diagnostic)
             target = self._campaign.target.open(build)
-            self._rig = _Rig(diagnostic, target, Judge(build.design, target, self._campaign.rows))
+            self._rig = _Rig(
+                diagnostic, build.design, target, Judge(build.design, target, self._campaign.rows)
+            )
         return self._rig
 
-    def _carried_out(self, experiment: Experiment) -> tuple[Experiment, Result]:
-        _, target, judge = self._rig_without(experiment.without)
+    def _runs(self, numbered: list[tuple[int, Experiment]]) -> list[Run]:
+        """Of experiments with one design and of one series."""
+        numbers, experiments = zip(*numbered, strict=True)
+        _, _, target, judge = self._rig_without(experiments[0].without)
         try:
-            if experiment.series == "shrunk":
-                return Shrinker(self._space, target).shrunk(experiment)
-            if experiment.series in ("pair", "common-cause"):
-                routine = self._space.routines.get(experiment.service)
-                return experiment, judge_combination(target, routine, experiment)
-            return experiment, judge.judge(experiment)
-        except CannotInject as reason:
-            return experiment, Result(Verdict.NOT_INJECTED, target.name, note=str(reason))
-        except TargetError as error:
-            return experiment, Result(Verdict.ERROR, target.name, note=str(error))
+            if experiments[0].series == "shrunk":
+                shrinker = Shrinker(self._space, target)
+                return [Run(number, *shrinker.shrunk(each)) for number, each in numbered]
+            return list(map(Run, numbers, experiments, judge.judge_all(experiments)))
         except InputError:
             raise
+        except TargetError as error:
+            note = str(error)
         except Exception as error:  # one run that breaks the target must not keep all others from running
             self.close()
-            return experiment, Result(Verdict.ERROR, target.name, note=f"the target broke down: {error!r}")
+            note = f"the target broke down: {error!r}"
+        if len(numbered) > 1:
+            return [run for each in numbered for run in self._runs([each])]
+        return [Run(*numbered[0], Result(Verdict.ERROR, target.name, note=note))]

@@ -10,7 +10,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from fault_injection.experiment import Experiment, Verdict
+from fault_injection.experiment import DANGEROUS, Experiment, Verdict, count_of
 from fault_injection.planning.space import FaultSpace
 from fault_injection.planning.stage import Stage
 from safety_analysis.fmeda.coverage import CREDIT_CAP, runs_to_earn
@@ -46,8 +46,7 @@ def top_up(
 
 def _wanted(space: FaultSpace, key: str, verdicts: Counter[Verdict]) -> int:
     row: Row = space.rows[key]
-    dangerous = verdicts[Verdict.DANGEROUS_DETECTED] + verdicts[Verdict.DANGEROUS_UNDETECTED]
-    if not dangerous and row.effect is not Effect.DANGEROUS:
+    if not count_of(DANGEROUS, verdicts) and row.effect is not Effect.DANGEROUS:
         return math.ceil(math.sqrt(row.fit))  # enough to give the analyst's "safe" a fair try
     if row.effect is Effect.DANGEROUS and not row.dc:
         return math.ceil(math.sqrt(row.fit))  # no coverage is claimed, so there is little to earn
@@ -72,7 +71,6 @@ def sample_stage(name: str, space: FaultSpace, counts: Mapping[str, int], done: 
         for service in space.services:
             for key, count in counts.items():
                 first = done.get(key, 0)
-                indices = (i for i in range(first, first + count) if space.service_of(key, i) == service)
-                yield from (space.draw(key, index) for index in indices)
+                yield from space.drawn_in(service, key, range(first, first + count))
 
     return Stage(name, sum(counts.values()), experiments())

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from fault_injection.experiment import Experiment
@@ -81,6 +81,14 @@ class FaultSpace:
         fault = self.draw_fault(key, draw)
         fault = fault._replace(at_us=self.draw_time(routine, phase, fault.kind, draw))
         return Experiment((key,), (fault,), service, phase, draw.choice(list(routine.probes)))
+
+    def drawn_in(self, service: Service, key: str, indices: range) -> Iterator[Experiment]:
+        """Those of a row's experiments that have this service."""
+        takes_locked = service in self.locked_services
+        drawn = (
+            self.draw(key, each) for each in indices if takes_locked or self.service_of(key, each) == service
+        )
+        return (experiment for experiment in drawn if experiment.service == service)
 
     def service_of(self, key: str, index: int) -> Service:
         """A row takes the services in turn."""

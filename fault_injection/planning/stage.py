@@ -14,3 +14,5 @@ class Stage(NamedTuple):
 
     Neighbours run in the same worker, so put together those that share a service.
     """
+    without: str = ""
+    """The diagnostic that they all lack, if any."""

@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from fault_injection.coverage import RowEvidence
-from fault_injection.experiment import Experiment, Run, Verdict
-from fault_injection.fault_classes import DANGEROUS
+from fault_injection.experiment import DANGEROUS, Experiment, Run, Verdict
 from fault_injection.planning.space import FaultSpace, row_key
 from fault_injection.planning.stage import Stage
 from fault_injection.store import Store
@@ -47,7 +46,8 @@ def worth_stages(space: FaultSpace, store: Store, last_single: int) -> Iterator[
                 yield replace(run.experiment, series="worth", origins=(run.number,), without=diagnostic)
 
     for diagnostic in space.design.diagnostics:
-        yield Stage(f"without {diagnostic}", sum(1 for _ in experiments(diagnostic)), experiments(diagnostic))
+        size = sum(1 for _ in experiments(diagnostic))
+        yield Stage(f"without {diagnostic}", size, experiments(diagnostic), diagnostic)
 
 
 def _may_need(run: Run, diagnostic: str) -> bool:

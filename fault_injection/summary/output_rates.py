@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from fault_injection.assessment import Assessment
 from fault_injection.coverage import RowEvidence
-from fault_injection.experiment import Run, Verdict
+from fault_injection.experiment import REVEALED, Run, count_of
 from fault_injection.planning.space import row_key
 from fault_injection.probes import probes_of
 from safety_analysis.fmeda.worksheet import rows_of_function
@@ -85,7 +85,7 @@ def _output_rates(rows: Sequence[RowEvidence], channels: int) -> OutputRates:
 def _trip_fit(evidence: RowEvidence) -> float:
     """Credit is a lower bound, which would flatter availability, so no less is taken than the runs showed."""
     row, sample = evidence.credited, RowEvidence(evidence.claimed, evidence.verdicts - evidence.enumerated)
-    stopped = sample.verdicts[Verdict.SAFE] + sample.verdicts[Verdict.DANGEROUS_DETECTED]
+    stopped = count_of(REVEALED, sample.verdicts)
     return max(row.safe_fit + row.detected_fit, row.fit * stopped / (sample.judged_runs or 1))
 
 

@@ -22,6 +22,11 @@ class TargetChoice:
         """There is only one of it, so runs must take turns in one process."""
         return self.spelling not in ("sim", "micropython")
 
+    @property
+    def merges(self) -> bool:
+        """Runs that are alike cost less when they come together."""
+        return self.spelling == "sim" and not self.plain
+
     def open(self, build: Build) -> Target:
         if self.spelling == "sim":
             return PlainSimulator(build) if self.plain else Simulator(build)

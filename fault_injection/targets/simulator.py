@@ -1,7 +1,10 @@
 """The simulator as a target."""
 
+from collections.abc import Sequence
+
 from sim.accelerator import Accelerator
 from sim.build import Build, Interpreter
+from sim.faults import Faults
 from sim.observation import Observation
 from sim.trial import Trial
 
@@ -33,7 +36,11 @@ class Simulator:
 
     def run(self, trial: Trial) -> Observation:
         shared_with_others = trial.watch and not trial.traced
-        return self._accelerator.run(trial) if shared_with_others else self._plain.run(trial)
+        return self.run_each(trial, [trial.faults])[0] if shared_with_others else self._plain.run(trial)
+
+    def run_each(self, trial: Trial, fault_sets: Sequence[Faults]) -> list[Observation]:
+        """The same trial with each set of faults. The more that come together, the less each costs."""
+        return self._accelerator.run_each(trial, fault_sets)
 
     def close(self) -> None:
         self._accelerator.close()

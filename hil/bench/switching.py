@@ -11,13 +11,12 @@ from hil.stimulus.wiring import DRIVEN, ENCODER, SWITCHED, wire
 from sim.build import Build
 from sim.circuit.distortion import GLITCH, Distortion
 from sim.design import Design
+from sim.faults import DIP_PERIOD_US, Fault
 from sim.faults import KINDS as ALL_KINDS
-from sim.faults import Fault
 from sim.signals import RELAYS, Edge
 from sim.standard import MILLISECOND
 from sim.trial import Trial
 
-_DIP_PERIOD_US = 500 * MILLISECOND
 _FEEDBACKS = {f"{relay}_released": relay for relay in RELAYS}
 _SWITCHES = {
     "driver-stuck-on": ("{}.coil_on",),
@@ -93,7 +92,7 @@ def channel_outputs(channel: int, signals: Levels, faults: Struck, design: Desig
 
 def _apply(outputs: Levels, fault: Fault, end_us: int) -> None:
     if fault.kind == "brown-out":
-        for at_us in range(fault.at_us, end_us, _DIP_PERIOD_US):
+        for at_us in range(fault.at_us, end_us, DIP_PERIOD_US):
             until_us = at_us + round(fault.amount * MILLISECOND)
             outputs["power_cut"] = held(outputs["power_cut"], 1, at_us, until_us)
     elif switches := switches_of(fault):

@@ -8,7 +8,7 @@ from typing import Any
 from hil.agent import builds
 from hil.micropython.peripherals import Peripherals
 from hil.micropython.process import Deadline, InterpreterError, OverdueError, Process
-from sim.mcu.core import FirmwareEnded, HandlerHung, Hold
+from sim.mcu.core import FirmwareEnded, Flip, HandlerHung, Hold
 from sim.mcu.mcu import Mcu
 
 _IMPORT_PATH = (Path(__file__).resolve().parent / "onboard", builds.ONBOARD)
@@ -65,8 +65,9 @@ class MicroPythonCore:
     def causes(self) -> int:
         return self._causes
 
-    def flip(self, word: str, bit: int) -> None:
-        self._corrupt("flip", word, bit)
+    def flip(self, flips: tuple[Flip, ...]) -> None:
+        for word, bit in flips:
+            self._corrupt("flip", word, bit)
 
     def hold(self, holds: tuple[Hold, ...]) -> None:
         self._corrupt("hold", holds)

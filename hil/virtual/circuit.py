@@ -63,8 +63,7 @@ class Circuit:
     def advance(self, end_us: int, changes: Sequence[Change]) -> None:
         """At most a frame, in which the stimulus board's outputs change like this."""
         for mcu in self.mcus:
-            if (at_us := mcu.watchdog_us()) < end_us:  # it is looked at again when that time comes
-                self._agenda.add(max(at_us, self.now_us), Due.WATCHDOG, mcu.channel)
+            mcu.expect_watchdog(self.now_us, end_us)
         self._schedule(changes)
         entries = self._agenda.entries
         while entries and entries[0][0] < end_us:

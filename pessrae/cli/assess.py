@@ -46,7 +46,7 @@ Examples:
     metavar="DIR",
     help="For the campaign and its reports. By default, a folder of its own in pessrae-out.",
 )
-@click.option("--overwrite", is_flag=True, help="Replace the campaign in --out instead of resuming it.")
+@click.option("--overwrite", is_flag=True, help="Replace a finished or different campaign in --out.")
 @table_options
 @json_option
 def command(

@@ -67,10 +67,6 @@ def page_html(assessment: Assessment, tree: SystemTree) -> Iterator[str]:
     )
 
 
-def report_html(assessment: Assessment, tree: SystemTree) -> str:
-    return "".join(page_html(assessment, tree))
-
-
 def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(_TEMPLATES),

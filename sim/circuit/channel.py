@@ -6,13 +6,12 @@ from sim.agenda import Agenda, Due
 from sim.circuit.distortion import Distortion
 from sim.circuit.relay import Relay
 from sim.design import Design
-from sim.faults import KINDS, Fault
+from sim.faults import DIP_PERIOD_US, KINDS, Fault
 from sim.mcu.mcu import Mcu
 from sim.part import Part
 from sim.signals import RELAYS, Signal
 from sim.standard import MILLISECOND
 
-_DIP_PERIOD_US = 500 * MILLISECOND
 _DIP_ENDS, _DIP_BEGINS = 0, 1
 _COILS = (int(Signal.line_coil), int(Signal.brake_coil))
 _MIRRORS = (int(Signal.line_released), int(Signal.brake_released))
@@ -76,7 +75,7 @@ class Channel(Part):
     def _dip(self, now_us: int, edge: int) -> None:
         if edge == _DIP_BEGINS:
             self._agenda.add(now_us + self.dip_us, Due.SUPPLY, self._mcu.channel, _DIP_ENDS)
-            self._agenda.add(now_us + _DIP_PERIOD_US, Due.SUPPLY, self._mcu.channel, _DIP_BEGINS)
+            self._agenda.add(now_us + DIP_PERIOD_US, Due.SUPPLY, self._mcu.channel, _DIP_BEGINS)
         self.dipping = edge == _DIP_BEGINS and self.dip_us > self._hold_up_us
         self._follow_supply(now_us)
 
@@ -96,8 +95,7 @@ class Channel(Part):
         gpio = self._mcu.gpio
         for relay, mirror in zip(self._relays, _MIRRORS, strict=True):
             relay.move(now_us)
-            gpio.wires[mirror] = relay.released()
-            gpio.levels[mirror] = gpio.transfer[mirror][gpio.wires[mirror]]
+            gpio.set_wire(mirror, relay.released())
         self._on_contacts(now_us)
 
     def inject(self, now_us: int, fault: Fault) -> None:

@@ -6,6 +6,8 @@ from sim.standard import MILLISECOND
 
 
 class Relay(Part):
+    LOOSE = ("release_us", "driver_stuck", "coil_dead", "welded", "broken")
+
     def __init__(self, hardware: Hardware) -> None:
         self._operate_us = round(hardware.relay_operate_ms * MILLISECOND)
         self._bounce_us = round(hardware.relay_bounce_ms * MILLISECOND)
@@ -16,7 +18,7 @@ class Relay(Part):
         self.driver_stuck = self.coil_dead = self.welded = self.broken = False
 
     def conducts(self) -> int:
-        return int((self.armature or self.welded) and not self.broken)
+        return 1 if (self.armature or self.welded) and not self.broken else 0
 
     def released(self) -> int:
         """What the mirror contact shows. A weld holds the armature, and the mirror contact with it."""
@@ -24,14 +26,14 @@ class Relay(Part):
 
     def drive(self, now_us: int, command: int, supplied: bool) -> list[int]:
         """Set the driver's input. Gives the times at which to call `move`."""
-        energised = int((command or self.driver_stuck) and supplied and not self.coil_dead)
+        energised = 1 if (command or self.driver_stuck) and supplied and not self.coil_dead else 0
         if energised == self.energised:
             return []
         self.energised = energised
         if energised == self.armature:  # too short a pulse to move it
             self.moves = ()
             return []
-        at_us = now_us + (self._operate_us if energised else self.release_us)
+        at_us = now_us + (self._operate_us if energised else int(self.release_us))
         self.moves = ((at_us, energised),)
         if self._bounce_us:
             self.moves += (

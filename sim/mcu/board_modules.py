@@ -10,9 +10,11 @@ from typing import Any
 
 from sim.mcu.clock import TICKS_MASK
 from sim.mcu.mcu import Mcu
+from sim.mcu.registers import OUT
 from sim.signals import Signal
 
-Handlers = dict[int, Callable[[], object]]
+Handlers = dict[int, tuple[Callable[[Any], object], Any]]
+"""By signal, an interrupt's handler and the pin that it is called with."""
 
 _HALF_PERIOD = (TICKS_MASK + 1) // 2
 _RESET_CAUSES = {"pico": (1, 3), "samd51": (0x01, 0x20)}  # power-on, watchdog
@@ -29,7 +31,7 @@ def machine_module(mcu: Mcu, wiring: dict[int | str, Signal], handlers: Handlers
     return SimpleNamespace(
         Pin=_pin_class(mcu, wiring, handlers),
         UART=partial(_Uart, mcu),
-        WDT=partial(_Watchdog, mcu),
+        WDT=_Watchdog(mcu).start,
         PWRON_RESET=power_on,
         WDT_RESET=watchdog,
         reset_cause=lambda: watchdog if mcu.reset_by_watchdog else power_on,
@@ -71,7 +73,7 @@ def _pin_class(mcu: Mcu, wiring: dict[int | str, Signal], handlers: Handlers) ->
         def irq(self, handler: Callable[[Any], object] | None, trigger: int = 12, hard: bool = False) -> None:
             if self.signal is not None:
                 trigger = trigger if handler else 0
-                handlers[self.signal] = partial(handler or _unwired, self)
+                handlers[self.signal] = handler or _unwired, self
                 mcu.enable_interrupt(
                     self.signal, bool(trigger & self.IRQ_FALLING), bool(trigger & self.IRQ_RISING)
                 )
@@ -84,12 +86,14 @@ def _unwired(*_level: object) -> int:
 
 
 def _output(mcu: Mcu, signal: int) -> Callable[..., int | None]:
-    levels, write = mcu.gpio.levels, mcu.write_pin
+    levels, registers, index = mcu.gpio.levels, mcu.registers.values, OUT + signal
 
     def value(level: int | None = None) -> int | None:
         if level is None:
             return levels[signal]
-        write(signal, 1 if level else 0)
+        level = 1 if level else 0
+        if registers[index] != level:  # as a rule it is the same, and this spares a call
+            mcu.write_pin(signal, level)
         return None
 
     return value
@@ -122,9 +126,15 @@ class _Uart(Peripheral):
 
 
 class _Watchdog(Peripheral):
-    def __init__(self, mcu: Mcu, id: int = 0, timeout: int = 5000) -> None:
-        mcu.start_watchdog(timeout)
+    """As on the boards, `WDT()` always gives the same object."""
+
+    def __init__(self, mcu: Mcu) -> None:
+        self._mcu = mcu
         self.feed = mcu.feed_watchdog
+
+    def start(self, id: int = 0, timeout: int = 5000) -> "_Watchdog":
+        self._mcu.start_watchdog(timeout)
+        return self
 
 
 def time_module(mcu: Mcu, sleep_us: Callable[[int], None]) -> SimpleNamespace:

@@ -2,6 +2,7 @@
 
 import math
 
+from sim.lanes import settled
 from sim.mcu.registers import TICK_CYCLES, TICK_ON
 from sim.part import Part
 
@@ -23,6 +24,7 @@ class Clock(Part):
         return math.ceil((local_us - self.offset) / self.rate) if self.rate and local_us < NEVER else NEVER
 
     def retune(self, now_us: int, tick_register: int) -> None:
+        tick_register = settled(tick_register)
         cycles = tick_register & (TICK_ON - 1)
         rate = self.crystal * (TICK_CYCLES / cycles) if cycles and tick_register & TICK_ON else 0.0
         self.offset += now_us * (self.rate - rate)

@@ -8,6 +8,9 @@ if TYPE_CHECKING:
 
 CAUSES_WORD = "Lock.active"
 
+Flip = tuple[str, int]
+"""A word of firmware state, and a bit of it."""
+
 Hold = tuple[str, int, int]
 """A word of firmware state, a bit of it, and the level at which that bit is stuck."""
 
@@ -36,8 +39,8 @@ class Core(Protocol):
     def causes(self) -> int:
         """The word `CAUSES_WORD`, or 0 if the firmware has none."""
 
-    def flip(self, word: str, bit: int) -> None:
-        """Does nothing if this firmware has no such word: the bare channel lacks its diagnostics' state."""
+    def flip(self, flips: tuple[Flip, ...]) -> None:
+        """Passes over a word that is not there: the bare channel lacks its diagnostics' state."""
 
     def hold(self, holds: tuple[Hold, ...]) -> None:
         """Make exactly these bits stuck, from now on and against every write."""

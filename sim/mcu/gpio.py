@@ -1,14 +1,20 @@
 """From wires to what the firmware reads, and from what it writes to wires."""
 
-from sim.mcu import registers as reg
-from sim.mcu.registers import Registers, overridden
+from functools import cache
+
+from sim.lanes import lanewise
+from sim.mcu.registers import CTRL, INPUT_ENABLE, OE, OUT, OUTPUT_DISABLE, PAD, SIO, UART, Registers
 from sim.part import Part
 from sim.signals import OUTPUTS, SWITCHES, Signal
 
 _PLAIN = (0, 1)
+_SUPPLY = int(Signal.switch_supply)
+_OUTPUTS, _SWITCHES = tuple(map(int, OUTPUTS)), tuple(map(int, SWITCHES))
 
 
 class Gpio(Part):
+    LOOSE = ("stuck", "jammed", "transfer")
+
     def __init__(self, registers: Registers) -> None:
         self._registers = registers.values
         self.wires = [0] * len(Signal)
@@ -17,44 +23,75 @@ class Gpio(Part):
         self.transfer = [_PLAIN] * len(Signal)  # what is read for a low and for a high wire
         self.levels = [0] * len(Signal)
 
-    def driven(self, signal: int) -> int | None:
-        """The level that the MCU puts on a pin, if it drives it."""
+    def _pin(self, signal: int) -> tuple[int, int, int, int]:
         values = self._registers
-        control = values[reg.CTRL + signal]
-        ours = control & 31 == reg.SIO
-        enabled = overridden(values[reg.OE + signal] & ours, control >> 12)
-        if not enabled or values[reg.PAD + signal] & reg.OUTPUT_DISABLE:
-            return None
-        return overridden(values[reg.OUT + signal] & ours, control >> 8)
+        return values[CTRL + signal], values[PAD + signal], values[OUT + signal], values[OE + signal]
 
     def serves_uart(self, signal: int) -> bool:
-        control, pad = self._registers[reg.CTRL + signal], self._registers[reg.PAD + signal]
-        if signal == Signal.link_tx:
-            return (
-                control & 0x31F == reg.UART and control >> 12 & 3 in (0, 3) and not pad & reg.OUTPUT_DISABLE
-            )
-        return control & 0x3001F == reg.UART and control >> 12 & 3 in (0, 2) and bool(pad & reg.INPUT_ENABLE)
+        control, pad = self._registers[CTRL + signal], self._registers[PAD + signal]
+        return lanewise(_transmits if signal == Signal.link_tx else _receives, control, pad)
+
+    def set_wire(self, signal: int, level: int) -> None:
+        """For a wire that raises no interrupt."""
+        self.wires[signal] = level
+        self.levels[signal] = 1 if self.transfer[signal][level] else 0
 
     def refresh_outputs(self) -> None:
-        supplied = self.wires[Signal.switch_supply]
-        for signal in OUTPUTS:
-            self.wires[signal] = self.driven(signal) or 0  # pulled down
-            self.levels[signal] = self.transfer[signal][self.wires[signal]]
-        if supplied != self.wires[Signal.switch_supply]:
-            for signal in SWITCHES:
+        supplied = self.wires[_SUPPLY]
+        for signal in _OUTPUTS:
+            self.set_wire(signal, 1 if lanewise(_driven, *self._pin(signal)) else 0)  # pulled down
+        if supplied != self.wires[_SUPPLY]:
+            for signal in _SWITCHES:
                 self.refresh_input(signal)
 
     def refresh_input(self, signal: int) -> None:
-        forced = None if signal in OUTPUTS else self.driven(signal)
-        if forced is None:
-            forced = self.stuck[signal]
-        if forced is None and signal in SWITCHES and not self.wires[Signal.switch_supply]:
-            forced = 0
-        if forced is None and self.jammed[signal]:
-            forced = 1
-        if not self._registers[reg.PAD + signal] & reg.INPUT_ENABLE:
-            forced = 0
-        override = self._registers[reg.CTRL + signal] >> 16
-        low, high = _PLAIN if forced is None else (forced, forced)
-        self.transfer[signal] = (overridden(low, override), overridden(high, override))
-        self.levels[signal] = self.transfer[signal][self.wires[signal]]
+        unsupplied = signal in _SWITCHES and not self.wires[_SUPPLY]
+        circuit = signal in _OUTPUTS, self.stuck[signal], unsupplied, self.jammed[signal]
+        self.transfer[signal] = lanewise(_transfer, *self._pin(signal), *circuit)
+        self.set_wire(signal, self.wires[signal])
+
+
+def _overridden(level: int, field: int) -> int:
+    """What a two-bit override field makes of a level: as it is, inverted, low or high."""
+    return (level, 1 - level, 0, 1)[field & 3]
+
+
+@cache
+def _driven(control: int, pad: int, out: int, enable: int) -> int | None:
+    """The level that the MCU puts on a pin, if it drives it."""
+    ours = control & 31 == SIO
+    if not _overridden(enable & ours, control >> 12) or pad & OUTPUT_DISABLE:
+        return None
+    return _overridden(out & ours, control >> 8)
+
+
+@cache
+def _transfer(
+    control: int,
+    pad: int,
+    out: int,
+    enable: int,
+    output: bool,
+    stuck: int | None,
+    unsupplied: bool,
+    jammed: bool,
+) -> tuple[int, int]:
+    forced = None if output else _driven(control, pad, out, enable)
+    if forced is None:
+        forced = stuck
+    if forced is None and unsupplied:
+        forced = 0
+    if forced is None and jammed:
+        forced = 1
+    if not pad & INPUT_ENABLE:
+        forced = 0
+    low, high = _PLAIN if forced is None else (forced, forced)
+    return _overridden(low, control >> 16), _overridden(high, control >> 16)
+
+
+def _transmits(control: int, pad: int) -> bool:
+    return control & 0x31F == UART and control >> 12 & 3 in (0, 3) and not pad & OUTPUT_DISABLE
+
+
+def _receives(control: int, pad: int) -> bool:
+    return control & 0x3001F == UART and control >> 12 & 3 in (0, 2) and bool(pad & INPUT_ENABLE)

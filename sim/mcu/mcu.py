@@ -6,9 +6,10 @@ from bisect import bisect_left, insort
 from sim.agenda import Agenda, Due
 from sim.circuit.distortion import GLITCH
 from sim.design import Design
+from sim.lanes import settled
 from sim.mcu import registers as reg
 from sim.mcu.clock import NEVER, TICKS_MASK, Clock
-from sim.mcu.core import Core, CoreFactory, FirmwareEnded, HandlerHung, Hold
+from sim.mcu.core import Core, CoreFactory, FirmwareEnded, Flip, HandlerHung, Hold
 from sim.mcu.flash import Files, Flash
 from sim.mcu.gpio import Gpio
 from sim.mcu.uart import Uart
@@ -24,6 +25,8 @@ _FIRST_IRQ, _FIRST_OUT, _ON_FALL = reg.IRQ, reg.OUT, reg.ON_FALL
 
 
 class Mcu(Part):
+    LOOSE = ("holds", "flips", "console_blocked")
+
     def __init__(
         self,
         design: Design,
@@ -66,7 +69,7 @@ class Mcu(Part):
         self.reset_by_watchdog = False
         self.causes = 0
         self.holds: tuple[Hold, ...] = ()
-        self.flips: tuple[tuple[str, int], ...] = ()  # that came before there was any state to flip
+        self.flips: tuple[Flip, ...] = ()  # that came before there was any state to flip
         self.exception = ""
         self.lateness_us = 0
         self.console_blocked = False
@@ -106,11 +109,11 @@ class Mcu(Part):
     def parts(self) -> list[Part]:
         return [self, self._registers, self._gpio, self._clock, self._uart, self._watchdog, self._flash]
 
-    def revert_to(self, core: Core | None) -> None:
-        """Go back to an earlier boot, and discard all that came after it."""
-        while self._boots and self._boots[-1] is not core and (core or len(self._boots) > 1):
+    def return_to(self, core: Core, running: bool) -> None:
+        """Go back to the first boot, and discard all that came after it."""
+        while self._boots[-1] is not core:
             self._boots.pop().close()
-        self._core = core
+        self._core = core if running else None
 
     def close(self) -> None:
         while self._boots:
@@ -163,7 +166,7 @@ class Mcu(Part):
                 wires[signal] = level
                 seen = transfer[signal][level]
             if seen != levels[signal]:
-                levels[signal] = seen
+                levels[signal] ^= 1
                 if registers[_FIRST_IRQ + signal] >> seen & _ON_FALL:
                     self._interrupt(at_us, signal)
         del inbox[:count]
@@ -214,8 +217,7 @@ class Mcu(Part):
         if booting:
             core.hold(self.holds)
             flips, self.flips = self.flips, ()
-            for word, bit in flips:
-                core.flip(word, bit)
+            core.flip(flips)
         if (causes := core.causes()) != self.causes:
             self._show_causes(now_us, causes)
 
@@ -239,7 +241,7 @@ class Mcu(Part):
 
     def flip(self, word: str, bit: int) -> None:
         if self._core:
-            self._core.flip(word, bit)
+            self._core.flip(((word, bit),))
         else:
             self.flips += ((word, bit),)
 
@@ -250,6 +252,11 @@ class Mcu(Part):
 
     def watchdog_us(self) -> int:
         return self._watchdog.expiry_us()
+
+    def expect_watchdog(self, now_us: int, end_us: int) -> None:
+        """Put its expiry on the agenda if that is before `end_us`. It may yet be fed in time."""
+        if self._watchdog.expiry_local < NEVER and (at_us := self._watchdog.expiry_us()) < end_us:
+            self._agenda.add(max(at_us, now_us), Due.WATCHDOG, self._channel)
 
     def finish_writing(self, now_us: int) -> None:
         if self._clock.crystal:
@@ -299,7 +306,7 @@ class Mcu(Part):
     def sleep(self, duration_us: int) -> None:
         """The core returns from `resume` after this. A cycle never takes less than its work."""
         clock, now_us, work_us = self._clock, self.now_us, self._work_us
-        duration_us = duration_us if duration_us > work_us else work_us
+        duration_us = settled(duration_us) if duration_us > work_us else work_us
         self.wake_local = clock.local(now_us) + duration_us + self.lateness_us
         self.wake_us = wake_us = clock.when(self.wake_local)
         if wake_us < now_us + work_us:
@@ -308,7 +315,7 @@ class Mcu(Part):
             insort(self._agenda.entries, (wake_us, _WAKE, self._channel, 0))
 
     def start_watchdog(self, timeout_ms: int) -> None:
-        self._watchdog.start(self.now_us, timeout_ms)
+        self._watchdog.start(self.now_us, settled(timeout_ms))
 
     def feed_watchdog(self) -> None:
         self._watchdog.feed(self.now_us)

@@ -2,14 +2,16 @@
 
 import array
 import ctypes
+import dis
 import sys
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from operator import getitem, setitem
 from types import (
     BuiltinFunctionType,
     CellType,
+    CodeType,
     FrameType,
     FunctionType,
     MethodType,
@@ -20,9 +22,12 @@ from typing import Any
 
 from sim.mcu.board_modules import Peripheral
 from sim.mcu.words import FLOAT_BITS, INT_BITS, Buffer, Word
+from sim.part import give_own_dict
 
 Store = dict[Any, Any] | list[Any] | bytearray
-_STATELESS = (str, type(None), Peripheral, partial, BuiltinFunctionType, SimpleNamespace, range, frozenset)
+_IMMUTABLE = (int, float, str, bytes, tuple, type(None))
+_WORDY = (int, float, bytes)
+_STATELESS = (Peripheral, partial, BuiltinFunctionType, SimpleNamespace, range, frozenset)
 
 
 class Memory:
@@ -37,10 +42,13 @@ class Memory:
         self.words: dict[str, Word] = {}
         self.stores: list[Store] = []
         """Everything that can change, but for what makes `restorable` false."""
-        self.names: dict[int, str] = {}
-        """A name for every object met, by its id. It is the same in every boot."""
+        self.objects: list[object] = []
+        """In the order in which they were met, which is the same in every boot."""
+        self.numbering: dict[int, int] = {}
+        """Where each is in that list, by its id."""
+        self.constants = {id(vars(modules[name])): folded[name] for name in modules if name in folded}
+        """By the id of a store, the keys of the numbers that are not state."""
         self.restorable = True
-        self._kept: list[object] = []  # so that no id is used again
         self._modules = modules
         self._builtins = vars(modules["main"])["__builtins__"]
         self._instances: Counter[str] = Counter()
@@ -58,8 +66,8 @@ class Memory:
         self.stores.append(values)
         for key in sorted(values):
             if key.startswith("__") or key in skipped:
-                self.names.setdefault(id(values[key]), key)
-            else:
+                self._is_new(values[key])
+            elif not self._passed_over(f"{name}.{key}", values[key]):
                 getter, setter = partial(getitem, values, key), partial(setitem, values, key)
                 self._slot(f"{name}.{key}", getter, setter, owner=owner, key=key)
 
@@ -73,19 +81,30 @@ class Memory:
         key: str | int = "",
     ) -> None:
         value = get()
-        if isinstance(value, int | float):
+        if isinstance(value, (int, float)):
             bits = 1 if isinstance(value, bool) else FLOAT_BITS if isinstance(value, float) else bits
             self.words[name] = Word(bits, get, put, owner, key)
         elif isinstance(value, tuple | bytes):
-            self.names.setdefault(id(value), name)
             for index in range(len(value)):
                 element = partial(_element, get, index), partial(_replace_element, get, put, index)
                 self._slot(f"{name}[{index}]", *element, bits=8 if isinstance(value, bytes) else INT_BITS)
-        elif id(value) not in self.names:
-            self.names[id(value)] = name
-            self._kept.append(value)
-            if not isinstance(value, _STATELESS):
-                self._queue.append((name, value))
+        else:
+            self._passed_over(name, value)
+
+    def _passed_over(self, name: str, value: Any) -> bool:
+        """True if it is no word and holds none directly. Any object is queued to be opened."""
+        if isinstance(value, tuple):
+            return all(self._passed_over(f"{name}[{index}]", each) for index, each in enumerate(value))
+        if self._is_new(value) and not isinstance(value, _STATELESS):
+            self._queue.append((name, value))
+        return not isinstance(value, _WORDY)
+
+    def _is_new(self, value: object) -> bool:
+        if isinstance(value, _IMMUTABLE) or id(value) in self.numbering:
+            return False
+        self.numbering[id(value)] = len(self.objects)
+        self.objects.append(value)
+        return True
 
     def _open(self, name: str, value: Any) -> None:
         if isinstance(value, list | bytearray | array.array | dict):
@@ -102,7 +121,7 @@ class Memory:
         elif self._is_firmware(type(value)) and hasattr(value, "__dict__"):
             self._instances[kind := type(value).__name__] += 1
             number = self._instances[kind]
-            self._namespace(kind if number == 1 else f"{kind}#{number}", vars(value), value)
+            self._namespace(kind if number == 1 else f"{kind}#{number}", give_own_dict(value), value)
         elif not isinstance(value, ModuleType):
             self.restorable = False  # such as a generator
 
@@ -120,10 +139,11 @@ class Memory:
         bits = 8 if isinstance(value, bytearray) else INT_BITS
         if isinstance(value, array.array):
             bits = min(INT_BITS, 8 * value.itemsize)
+        store = _store_in_array if isinstance(value, array.array) else setitem
         for key in list(value) if isinstance(value, dict) else range(len(value)):
-            store = _store_in_array if isinstance(value, array.array) else setitem
-            access = partial(getitem, value, key), partial(store, value, key)
-            self._slot(f"{name}[{key}]", *access, bits, value if isinstance(value, Buffer) else None, key)
+            if not self._passed_over(f"{name}[{key}]", value[key]):
+                access = partial(getitem, value, key), partial(store, value, key)
+                self._slot(f"{name}[{key}]", *access, bits, value if isinstance(value, Buffer) else None, key)
 
     def _class(self, kind: type) -> None:
         for key, value in sorted(vars(kind).items()):
@@ -142,12 +162,22 @@ class Memory:
 
     def _frame(self, frame: FrameType) -> None:
         """The locals of a function that is waiting for a sleep to end."""
-        if frame.f_globals.get("__builtins__") is not self._builtins or frame.f_code.co_name == "<module>":
+        if frame.f_globals.get("__builtins__") is not self._builtins:
+            return
+        self.restorable &= not _is_in_for_loop(frame.f_code, frame.f_lasti)
+        if frame.f_code.co_name == "<module>":
             return
         for key, value in list(frame.f_locals.items()):
-            self.restorable &= not isinstance(value, int | float | tuple | bytes | str | type(None))
+            self.restorable &= not isinstance(value, _IMMUTABLE)
             name = f"{frame.f_code.co_name}.{key}"
             self._slot(name, partial(_local, frame, key), partial(_set_local, frame, key))
+
+
+@lru_cache
+def _is_in_for_loop(code: CodeType, offset: int) -> bool:
+    """Its iterator is state, but out of reach."""
+    loops = (each for each in dis.get_instructions(code) if each.opname == "FOR_ITER")
+    return any(loop.offset < offset < loop.argval for loop in loops)
 
 
 def _store_in_array(values: Any, index: int, value: Any) -> None:

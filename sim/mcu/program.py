@@ -5,18 +5,25 @@ import __future__
 import ast
 import builtins
 import importlib
+import marshal
 from collections.abc import Mapping, Sequence
 from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any
 
 from sim.firmware_source import GENERATED, FirmwareSource
+from sim.lanes import settled
 
 LOOP_GUARD = "__loop_guard__"
+_SETTLED = "__settled__"
 _SAME_ON_BOARDS = ("array", "binascii", "collections", "errno", "math", "struct")
 
 
 class Program:
-    """The text is compiled as it is, but for one call in each `while` loop that lets virtual time pass."""
+    """The text is compiled as it is, but for two kinds of added call.
+
+    One in each `while` loop lets virtual time pass. The other settles `Lanes` where a value's type or
+    identity is asked for, and leaves any other value as it is.
+    """
 
     def __init__(self, firmware: FirmwareSource) -> None:
         self.code: dict[str, CodeType] = {}
@@ -37,14 +44,27 @@ class Program:
 
 
 def _compiled(tree: ast.Module, path: str) -> CodeType:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.While):
-            guard = ast.Expr(ast.Call(ast.Name(LOOP_GUARD, ast.Load()), [], []))
-            node.body.insert(0, ast.copy_location(guard, node))
+    for node in list(ast.walk(tree)):
+        match node:
+            case ast.While():
+                node.body.insert(0, ast.copy_location(ast.Expr(_call(LOOP_GUARD)), node))
+            case ast.Call(ast.Name("type" | "isinstance" | "id"), [first, *_]) if (
+                type(first) is not ast.Starred
+            ):
+                node.args[0] = _call(_SETTLED, first)
+            case ast.Compare(_, [ast.Is() | ast.IsNot()], [ast.Constant(None)]):
+                pass  # no lane holds anything but a number
+            case ast.Compare(left, tests, others) if any(type(test) in (ast.Is, ast.IsNot) for test in tests):
+                node.left = _call(_SETTLED, left)
+                node.comparators = [_call(_SETTLED, each) for each in others]
     ast.fix_missing_locations(tree)
     # MicroPython never evaluates annotations.
     code: CodeType = compile(tree, path, "exec", __future__.annotations.compiler_flag, dont_inherit=True)
     return code
+
+
+def _call(name: str, *arguments: ast.expr) -> ast.Call:
+    return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
 
 
 def _private_constants(tree: ast.Module) -> set[str]:
@@ -81,7 +101,11 @@ class Importer:
         )
         gc = SimpleNamespace(collect=_nothing, enable=_nothing, disable=_nothing)
         self._provided = {"micropython": micropython, "gc": gc, **(provided or {})}
-        self._builtins = vars(builtins) | {"__import__": self._import, LOOP_GUARD: _nothing}
+        self._builtins = vars(builtins) | {
+            "__import__": self._import,
+            LOOP_GUARD: _nothing,
+            _SETTLED: settled,
+        }
         self._builtins |= own_builtins or {}
 
     def load(self, name: str) -> Any:
@@ -97,7 +121,8 @@ class Importer:
         parent = self.load(package) if package else None
         module = self.modules[name] = ModuleType("__main__" if name == "main" else name)
         vars(module)["__builtins__"] = self._builtins
-        exec(self._code[name], vars(module))
+        # CPython tunes bytecode to the classes that it meets, so code that two MCUs shared would run slower.
+        exec(marshal.loads(marshal.dumps(self._code[name])), vars(module))
         if parent:
             setattr(parent, last, module)
         return module

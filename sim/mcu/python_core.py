@@ -1,22 +1,22 @@
 """Runs the firmware in this interpreter. Its main loop is a greenlet that yields whenever it sleeps."""
 
 import builtins
-import contextlib
 import traceback
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from functools import partial
 from types import CodeType, FrameType
 from typing import Any
 
 from greenlet import getcurrent, greenlet
 
+from sim.lanes import lanewise, possibilities
 from sim.mcu import board_modules
-from sim.mcu.core import CAUSES_WORD, FirmwareEnded, HandlerHung, Hold
+from sim.mcu.core import CAUSES_WORD, FirmwareEnded, Flip, HandlerHung, Hold
 from sim.mcu.mcu import Mcu
 from sim.mcu.memory import Memory
 from sim.mcu.program import LOOP_GUARD, Importer, Program
-from sim.mcu.words import Buffer, Filter, Word, altered, intercept
+from sim.mcu.stuck_bits import StuckBits
+from sim.mcu.words import Buffer, Word, altered
 from sim.signals import Signal
 
 # A loop that goes round this often without sleeping is taken to have spent this long.
@@ -52,9 +52,9 @@ class PythonCore:
         self._memory: Memory | None = None
         self._causes: Word | None = None
         self._interrupted = False
-        self._filters: list[tuple[Word, Filter]] = []
-        self._classes: list[tuple[object, type]] = []
-        self._polled: list[tuple[Word, Filter]] = []
+        self._stuck = StuckBits(self._find)
+        self._first_rest: Hashable = None
+        self._census: list[str] = []
 
     @property
     def memory(self) -> Memory:
@@ -64,11 +64,22 @@ class PythonCore:
         """Look for state afresh: the firmware may have made more since it booted."""
         self._memory = Memory(self._importer.modules, self._program.folded, self._frames())
         self._causes = self._memory.words.get(CAUSES_WORD)
+        self._first_rest = self._place()
+        self._census = [type(each).__name__ for each in self._memory.objects]
         return self._memory
 
-    def place(self) -> tuple[tuple[CodeType, int], ...]:
-        """Where the firmware is asleep. Empty once it has ended."""
-        return tuple((frame.f_code, frame.f_lasti) for frame in self._frames())
+    def is_at_rest(self) -> bool:
+        """It is asleep where it was when it was surveyed, and all its state is within reach."""
+        return self.memory.restorable and bool(self._thread) and self._place() == self._first_rest
+
+    def is_like(self, other: "PythonCore") -> bool:
+        """It is at rest, and the other boot could take on its state."""
+        return self.is_at_rest() and (
+            other is self or (self._first_rest, self._census) == (other._first_rest, other._census)
+        )
+
+    def _place(self) -> Hashable:
+        return tuple((frame.f_code.co_qualname, frame.f_lasti) for frame in self._frames())
 
     def _frames(self) -> Iterator[FrameType]:
         frame = self._thread.gr_frame
@@ -83,73 +94,35 @@ class PythonCore:
             self._thread.throw(getattr(builtins, exception)())
         else:
             self._thread.switch()
-        if self._polled:
-            self._poll()
+        if self._stuck.polled:
+            self._stuck.poll()
         if self._ending:
             ending, self._ending = self._ending, ""
             raise FirmwareEnded(ending)
 
     def interrupt(self, signal: int) -> None:
         try:
-            if handler := self._handlers.get(signal):
-                handler()
+            if signal in self._handlers:
+                handler, pin = self._handlers[signal]
+                handler(pin)
         except Exception as error:
             raise FirmwareEnded(_described(error)) from None
-        if self._polled:
-            self._poll()
+        if self._stuck.polled:
+            self._stuck.poll()
 
     def causes(self) -> int:
         if not self._memory:
             self.survey()
         return int(self._causes.get()) if self._causes else 0
 
-    def flip(self, word: str, bit: int) -> None:
-        if found := self._find(word):
-            found.set(altered(found.get(), found.bits, invert=1 << bit))
-            self._filter_now()
+    def flip(self, flips: tuple[Flip, ...]) -> None:
+        for name in dict.fromkeys(name for each in possibilities(flips) for name, _ in each):
+            if word := self._find(name):
+                word.set(lanewise(_flipped, word.get(), word.bits, name, flips))
+        self._stuck.enforce()
 
     def hold(self, holds: tuple[Hold, ...]) -> None:
-        masks: defaultdict[str, list[int]] = defaultdict(lambda: [-1, 0])
-        for word, bit, level in holds:
-            masks[word][0] &= ~(1 << bit)
-            masks[word][1] |= level << bit
-        self.filter(
-            {
-                word: partial(altered, bits=found.bits, keep=keep, invert=ones)
-                for word, (keep, ones) in masks.items()
-                if (found := self._find(word))
-            }
-        )
-
-    def filter(self, filters: Mapping[str, Filter]) -> None:
-        """Pass these words through their filters, and no others.
-
-        Attributes and bytes of buffers are filtered on every write. Python offers no hold on other words,
-        such as globals; they are filtered after every cycle and every interrupt.
-        """
-        for owner, original in self._classes:
-            owner.__class__ = original
-        self._classes, self._polled = [], []
-        self._filters = [(self.memory.words[name], each) for name, each in filters.items()]
-        by_owner: dict[int, tuple[object, dict[str | int, Filter]]] = {}
-        for word, each in self._filters:
-            if word.owner is None:
-                self._polled.append((word, each))
-            else:
-                by_owner.setdefault(id(word.owner), (word.owner, {}))[1][word.key] = each
-        for owner, owned in by_owner.values():
-            self._classes.append((owner, type(owner)))
-            intercept(owner, owned)
-        self._filter_now()
-
-    def _filter_now(self) -> None:
-        for word, each in self._filters:
-            word.set(each(word.get()))
-
-    def _poll(self) -> None:
-        for word, each in self._polled:
-            with contextlib.suppress(LookupError):  # its container has shrunk
-                word.set(each(word.get()))
+        self._stuck.hold(holds)
 
     def _find(self, word: str) -> Word | None:
         return self.memory.words.get(word) or (
@@ -194,6 +167,13 @@ class PythonCore:
         for number in numbers:
             self._turn()
             yield number
+
+
+def _flipped(value: Any, bits: int, name: str, flips: tuple[Flip, ...]) -> Any:
+    for word, bit in flips:
+        if word == name:
+            value = altered(value, bits, invert=1 << bit)
+    return value
 
 
 def _described(error: BaseException) -> str:

@@ -4,6 +4,7 @@ Bit positions follow the RP2040 datasheet. A SAMD51 is given the same registers:
 can fail in the same ways, at other addresses.
 """
 
+from sim.lanes import lanewise, possibilities
 from sim.part import Part
 from sim.signals import Signal
 
@@ -37,41 +38,36 @@ UART_DIVISOR, UART_CONTROL = INDEX["uart.divisor"], INDEX["uart.control"]
 TIMER_TICK, WATCHDOG_CONTROL = INDEX["timer.tick"], INDEX["watchdog.control"]
 
 
+StuckBits = tuple[tuple[int, int, int], ...]
+"""Each as its register, its bit and its level."""
+
+
 class Registers(Part):
+    LOOSE = ("values", "stuck")
+
     def __init__(self) -> None:
         self.values = [0] * len(INDEX)
-        self.stuck: tuple[tuple[int, int, int], ...] = ()  # register, bit, level
-        self._written = [{0} for _ in INDEX]
-
-    @property
-    def written(self) -> list[set[int]]:
-        """Every value that each register has been given, faults apart. Going back in time forgets none."""
-        return self._written
+        self.stuck: StuckBits = ()
 
     def reset(self) -> None:
         self.values[:] = [0] * len(INDEX)
         self.write(TIMER_TICK, TICK_ON | TICK_CYCLES)
-        for index, _, _ in self.stuck:
-            self._store(index, self.values[index])
+        for index in {index for stuck in possibilities(self.stuck) for index, _, _ in stuck}:
+            self.write(index, self.values[index])
 
     def write(self, index: int, value: int) -> None:
-        self._written[index].add(value)
-        self._store(index, value)
-
-    def _store(self, index: int, value: int) -> None:
-        for stuck_index, bit, level in self.stuck:
-            if stuck_index == index:
-                value = value & ~(1 << bit) | level << bit
-        self.values[index] = value
+        self.values[index] = lanewise(_stored, value, index, self.stuck)
 
     def flip(self, name: str, bit: int) -> None:
-        self._store(INDEX[name], self.values[INDEX[name]] ^ 1 << bit)
+        self.write(INDEX[name], self.values[INDEX[name]] ^ 1 << bit)
 
     def hold(self, name: str, bit: int, level: int) -> None:
         self.stuck += ((INDEX[name], bit, level),)
-        self._store(INDEX[name], self.values[INDEX[name]])
+        self.write(INDEX[name], self.values[INDEX[name]])
 
 
-def overridden(level: int, field: int) -> int:
-    """What a two-bit override field makes of a level: as it is, inverted, low or high."""
-    return (level, 1 - level, 0, 1)[field & 3]
+def _stored(value: int, index: int, stuck: StuckBits) -> int:
+    for stuck_index, bit, level in stuck:
+        if stuck_index == index:
+            value = value & ~(1 << bit) | level << bit
+    return value

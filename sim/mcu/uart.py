@@ -2,6 +2,7 @@
 
 import zlib
 
+from sim.lanes import lanewise
 from sim.mcu import registers as reg
 from sim.mcu.clock import Clock
 from sim.mcu.gpio import Gpio
@@ -14,6 +15,8 @@ _BAUD_TOLERANCE = 0.05  # half a bit in ten
 
 
 class Uart(Part):
+    LOOSE = ("byte_us", "sends", "receives", "cut", "echoes", "repeats", "damaged_share", "glitches")
+
     def __init__(self, registers: reg.Registers, gpio: Gpio, clock: Clock) -> None:
         self._registers = registers
         self._gpio = gpio
@@ -41,30 +44,30 @@ class Uart(Part):
 
     def refresh(self) -> None:
         divisor, control = (self._registers.values[index] for index in (reg.UART_DIVISOR, reg.UART_CONTROL))
-        running = bool(control & reg.UART_ON and divisor >= 64 and self._clock.crystal)
-        self.byte_us = 10e6 * divisor / (4 * _CLOCK_HZ * self._clock.crystal) if running else 0.0
-        self.sends = running and bool(control & reg.UART_TX) and self._gpio.serves_uart(Signal.link_tx)
-        self.receives = running and bool(control & reg.UART_RX) and self._gpio.serves_uart(Signal.link_rx)
+        self.byte_us = lanewise(_byte_us, divisor, control, self._clock.crystal)
+        running = self.byte_us > 0
+        self.sends = running & (control & reg.UART_TX > 0) & self._gpio.serves_uart(Signal.link_tx)
+        self.receives = running & (control & reg.UART_RX > 0) & self._gpio.serves_uart(Signal.link_rx)
 
     def write(self, at_us: int, data: bytes) -> int:
         """Send what fits into the buffer, and say how much that was."""
         if not self.sends:
             return len(data)
-        data = data[:BUFFER_SIZE]
+        data, byte_us = data[:BUFFER_SIZE], float(self.byte_us)
         if self.busy_until_us > at_us:
-            data = data[: max(0, BUFFER_SIZE - int((self.busy_until_us - at_us) / self.byte_us))]
+            data = data[: max(0, BUFFER_SIZE - int((self.busy_until_us - at_us) / byte_us))]
             at_us = self.busy_until_us
         taken = len(data)
-        self.busy_until_us = at_us + int(taken * self.byte_us)
+        self.busy_until_us = at_us + int(taken * byte_us)
         if self.repeats:
             data = self.last_sent
         self.last_sent = data
         if data and (self.damaged_share or self.glitches):
             data = self._damaged(at_us, data)
         if self.echoes:
-            self._hear(at_us, self.byte_us, data)
+            self._hear(at_us, byte_us, data)
         if self._peer and not self.cut and not self._peer.echoes:
-            self._peer._hear(at_us, self.byte_us, data)
+            self._peer._hear(at_us, byte_us, data)
         return taken
 
     def _damaged(self, at_us: int, data: bytes) -> bytes:
@@ -105,3 +108,9 @@ class Uart(Part):
     def read(self, count: int) -> bytes:
         data, self.received = self.received[:count], self.received[count:]
         return data
+
+
+def _byte_us(divisor: int, control: int, crystal: float) -> float:
+    """0 for a UART that is not running."""
+    running = control & reg.UART_ON and divisor >= 64 and crystal
+    return 10e6 * divisor / (4 * _CLOCK_HZ * crystal) if running else 0.0

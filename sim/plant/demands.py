@@ -44,7 +44,7 @@ class Demands(Part):
         self._overspeed_mps = standard.OVERSPEED_RATIO * self._nominal
         self._longest_stop_m = standard.STOPPING_EXCESS * standard.longest_stop_m(self._nominal)
         self.standing: tuple[tuple[str, int, int], ...] = ()  # name, since when, deadline
-        self.lock_owed = False
+        self.lock_owed = self.too_fast = self.too_far = False
         self.direction = 0
         self.was_powered = False
         self.furthest_m = 0.0
@@ -80,10 +80,10 @@ class Demands(Part):
     def follow(self, start_us: int, end_us: int, speed_before: float, band_before_m: float) -> None:
         """Look at the stretch that the mechanics have just gone through."""
         mechanics = self._mechanics
-        if self.standing:
+        if self.standing and not self.lock_owed:
             self._note_locks(end_us)
         limit_mps = self._overspeed_mps
-        if self.standing or abs(mechanics.band_mps) > limit_mps or abs(speed_before) > limit_mps:
+        if self.too_fast or abs(mechanics.band_mps) > limit_mps or abs(speed_before) > limit_mps:
             self._follow_speed(start_us, end_us, abs(speed_before), abs(mechanics.band_mps))
         self._follow_travel(start_us, end_us, band_before_m)
         if not mechanics.coupled:
@@ -104,7 +104,8 @@ class Demands(Part):
         slow = 0 < after - before <= standard.SLOW_RAMP_MPS2 * _ROUNDING * (end_us - start_us) / SECOND
         slow = slow and before <= self._overspeed_mps
         at_us = _crossing(start_us, end_us, before, after, self._overspeed_mps)
-        self.state("overspeed", fastest > self._overspeed_mps, at_us, 0 if slow else RESPONSE_US)
+        self.too_fast = fastest > self._overspeed_mps
+        self.state("overspeed", self.too_fast, at_us, 0 if slow else RESPONSE_US)
         # Before 140 %, unless the band gets there sooner than any controller could answer.
         runaway_mps = standard.RUNAWAY_RATIO * self._nominal
         at_us = _crossing(start_us, end_us, before, after, runaway_mps)
@@ -128,9 +129,11 @@ class Demands(Part):
 
         if mechanics.powered or mechanics.command or not mechanics.band_mps:
             self.coasting_from_m = now_m
-            if self.standing:
+            if self.too_far:
+                self.too_far = False
                 self.state("stopping-distance", False, end_us)
         elif abs(now_m - self.coasting_from_m) > self._longest_stop_m:
+            self.too_far = True
             self.state("stopping-distance", True, start_us)
 
 

@@ -57,7 +57,8 @@ class Escalator(Part):
         self._demands = Demands(design, self._mechanics, log)
         self.brakes_applied = (True, True)
         self.open_guards: tuple[str, ...] = ()
-        self.troubled = False  # a brake or handrail has been tampered with
+        self.troubled = False  # a brake or handrail has just been tampered with
+        self.step_missing = False
 
     @property
     def mechanics(self) -> Mechanics:
@@ -83,6 +84,7 @@ class Escalator(Part):
         """Move on under these contacts, each given as whether it is closed and since when."""
         mechanics, sensors = self._mechanics, self._sensors
         speed_before, band_m, motor_m = mechanics.band_mps, mechanics.band_m, mechanics.motor_m
+        was_powered = mechanics.powered
         mechanics.obey(start_us, line, brake)
         mechanics.advance(start_us, end_us)
         edges = sensors.move(start_us, end_us, mechanics.band_m - band_m, mechanics.motor_m - motor_m)
@@ -92,22 +94,22 @@ class Escalator(Part):
             edges.append((start_us, int(Signal.service_brake_lifted), int(not applied[0])))
             edges.append((start_us, int(Signal.aux_brake_lifted), int(not applied[1])))
         self._demands.follow(start_us, end_us, speed_before, band_m)
-        if self.troubled:
+        if self.troubled or mechanics.powered != was_powered:
             self._state_troubles(start_us)
+        if self.step_missing and (gap_us := sensors.take_gap_us()) is not None:
+            allowed_us = round(standard.MISSING_STEP_M / self._nominal * SECOND)
+            self._demands.state("missing-step", True, gap_us, allowed_us)
         if len(edges) > 1:
             edges.sort(key=_TIME)
         return edges
 
     def _state_troubles(self, now_us: int) -> None:
         mechanics, sensors, demands = self._mechanics, self._sensors, self._demands
+        self.troubled = False
         dragging = mechanics.service_stuck or mechanics.aux_stuck
         demands.state("brake-lift", mechanics.powered and dragging, now_us, standard.BRAKE_LIFT_US)
         astray = any(abs(share - 1) > standard.HANDRAIL_DEVIATION for share in sensors.handrail_shares)
         demands.state("handrail", mechanics.powered and astray, now_us, standard.HANDRAIL_US)
-        if sensors.gap_seen_us is not None:
-            allowed_us = round(standard.MISSING_STEP_M / self._nominal * SECOND)
-            demands.state("missing-step", True, sensors.gap_seen_us, allowed_us)
-            sensors.gap_seen_us = None
 
     def act(self, action: Action) -> list[Edge]:
         now_us, name, value, subject, over_us = action
@@ -132,7 +134,7 @@ class Escalator(Part):
 
     def _alter(self, name: str, subject: str, value: float) -> None:
         mechanics, sensors = self._mechanics, self._sensors
-        self.troubled |= name in ("brake-stuck", "missing-step", "handrail")
+        self.troubled |= name in ("brake-stuck", "handrail")
         match name:
             case "free":
                 mechanics.imposed = None
@@ -148,6 +150,7 @@ class Escalator(Part):
             case "coupling-break":
                 mechanics.coupled = False
             case "missing-step":
+                self.step_missing = True
                 sensors.remove_step(LANDINGS.index(subject), mechanics.command or 1)
             case "handrail":
                 sensors.handrail_shares[SIDES.index(subject)] = value

@@ -14,8 +14,11 @@ SIDES = ("left", "right")
 
 _ENCODER_MARKS = 256
 _VIBRATION_HZ = 9
-_PHASE_LEVELS = ((0, 0), (1, 0), (1, 1), (0, 1))  # A and B in each quarter
-_A, _STEP, _HANDRAIL = int(Signal.encoder_a), int(Signal.step_top), int(Signal.handrail_left)
+_A, _B = int(Signal.encoder_a), int(Signal.encoder_b)
+_STEP, _HANDRAIL = int(Signal.step_top), int(Signal.handrail_left)
+# In the four quarters A and B are 00, 10, 11 and 01.
+_FORWARDS = ((_B, 0), (_A, 1), (_B, 1), (_A, 0))
+_BACKWARDS = ((_A, 0), (_B, 0), (_A, 1), (_B, 1))
 
 
 class PulseSensors(Part):
@@ -24,15 +27,18 @@ class PulseSensors(Part):
         sensors, half_step_m = design.sensors, design.escalator.step_pitch_m / 2
         count_m, jitter = sensors.encoder_mm_per_count / 1000, sensors.encoder_jitter_percent / 100
         errors = [draw.uniform(-jitter, jitter) for _ in range(_ENCODER_MARKS)]
-        self._encoder = Track(count_m, count_m / 2, errors)
+        self._encoder = Track(count_m, count_m / 2, _FORWARDS, _BACKWARDS, errors)
         top_m = draw.uniform(0, 2 * half_step_m)
-        self._steps = (Track(half_step_m, top_m), Track(half_step_m, top_m + half_step_m / 2))
+        self._steps = (
+            _single(_STEP, half_step_m, top_m, 1),
+            _single(_STEP + 1, half_step_m, top_m + half_step_m / 2, 1),
+        )
         rail_m = sensors.handrail_mm_per_edge / 1000
-        self._handrails = tuple(Track(rail_m, draw.uniform(0, rail_m)) for _ in SIDES)
+        self._handrails = tuple(
+            _single(_HANDRAIL + side, rail_m, draw.uniform(0, rail_m), 0) for side in range(len(SIDES))
+        )
         self.encoder_share = 1.0
         self.handrail_shares = [1.0, 1.0]
-        self.missing_zones: list[int | None] = [None, None]
-        self.gap_seen_us: int | None = None
         self.vibration_m = 0.0
         self.shaken_m = 0.0
 
@@ -45,7 +51,7 @@ class PulseSensors(Part):
     def remove_step(self, landing: int, direction: int) -> None:
         """Take away the next step that is to reach this landing. Steps fill the even zones."""
         zone = self._steps[landing].zone + direction
-        self.missing_zones[landing] = zone if zone % 2 == 0 else zone + direction
+        self._steps[landing].dark_zone = zone if zone % 2 == 0 else zone + direction
 
     def move(self, start_us: int, end_us: int, band_m: float, motor_m: float) -> list[Edge]:
         if self.vibration_m and not motor_m:
@@ -53,20 +59,25 @@ class PulseSensors(Part):
             band_m += shaken_m - self.shaken_m
             motor_m += shaken_m - self.shaken_m
             self.shaken_m = shaken_m
-        # Odd marks change phase A and even marks phase B.
-        edges = [
-            (at_us, _A + (~mark & 1), _PHASE_LEVELS[zone & 3][~mark & 1])
-            for at_us, mark, zone in self._encoder.move(motor_m * self.encoder_share, start_us, end_us)
-        ]
-        if not band_m:
-            return edges
-        for index in (0, 1):
-            for at_us, _, zone in self._steps[index].move(band_m, start_us, end_us):
-                if zone == self.missing_zones[index]:
-                    self.gap_seen_us = at_us
-                else:
-                    edges.append((at_us, _STEP + index, ~zone & 1))
-            rail_m = band_m * self.handrail_shares[index]
-            for at_us, _, zone in self._handrails[index].move(rail_m, start_us, end_us):
-                edges.append((at_us, _HANDRAIL + index, zone & 1))
+        edges: list[Edge] = []
+        self._encoder.move(motor_m * self.encoder_share, start_us, end_us, edges)
+        if band_m:
+            (top, bottom), (left, right) = self._steps, self._handrails
+            top.move(band_m, start_us, end_us, edges)
+            left.move(band_m * self.handrail_shares[0], start_us, end_us, edges)
+            bottom.move(band_m, start_us, end_us, edges)
+            right.move(band_m * self.handrail_shares[1], start_us, end_us, edges)
         return edges
+
+    def take_gap_us(self) -> int | None:
+        """When the place of a missing step reached a sensor, if one has since the last call."""
+        seen_us = None
+        for track in self._steps:
+            if track.dark_since_us is not None:
+                seen_us, track.dark_since_us = track.dark_since_us, None
+        return seen_us
+
+
+def _single(signal: int, spacing_m: float, position_m: float, even_level: int) -> Track:
+    outputs = (signal, even_level), (signal, 1 - even_level)
+    return Track(spacing_m, position_m, outputs, outputs)

@@ -4,38 +4,57 @@ import math
 from collections.abc import Sequence
 
 from sim.part import Part
+from sim.signals import Edge
+
+Output = tuple[int, int]
+"""A signal and its level."""
 
 
 class Track(Part):
     """Zone n lies between marks n and n + 1. Mark n stands at (n + its error) times the spacing."""
 
-    def __init__(self, spacing_m: float, position_m: float, errors: Sequence[float] = (0.0,)) -> None:
-        self._spacing_m = spacing_m
-        self._errors = errors
+    def __init__(
+        self,
+        spacing_m: float,
+        position_m: float,
+        forwards: Sequence[Output],
+        backwards: Sequence[Output],
+        errors: Sequence[float] = (0.0,),
+    ) -> None:
+        """`forwards` and `backwards` repeat, and say what changes on entering each zone that way."""
+        self._fixed = spacing_m, errors, len(errors), len(forwards)
+        self._forwards, self._backwards = forwards, backwards
         self.position_m = position_m
         self.zone = math.floor(position_m / spacing_m)
-        self.low_m, self.high_m = self._mark(self.zone), self._mark(self.zone + 1)
+        self.low_m, self.high_m = (
+            (n + errors[n % len(errors)]) * spacing_m for n in (self.zone, self.zone + 1)
+        )
+        self.dark_zone: int | None = None  # entering it changes nothing
+        self.dark_since_us: int | None = None
 
-    def _mark(self, number: int) -> float:
-        return (number + self._errors[number % len(self._errors)]) * self._spacing_m
-
-    def move(self, distance_m: float, start_us: int, end_us: int) -> list[tuple[int, int, int]]:
-        """Move evenly. Gives the time of each crossing, the mark crossed and the zone entered."""
+    def move(self, distance_m: float, start_us: int, end_us: int, edges: list[Edge]) -> None:
+        """Move evenly, and add an edge for each mark that is crossed."""
         start_m = self.position_m
         self.position_m = end_m = start_m + distance_m
         if self.low_m <= end_m < self.high_m or not distance_m:
-            return []
+            return
         us_per_m = (end_us - start_us) / distance_m
-        errors, count, spacing_m = self._errors, len(self._errors), self._spacing_m
+        spacing_m, errors, marks, period = self._fixed
         zone, low_m, high_m = self.zone, self.low_m, self.high_m
-        crossings = []
-        while end_m >= high_m:
-            zone += 1
-            crossings.append((start_us + max(0, int((high_m - start_m) * us_per_m)), zone, zone))
-            low_m, high_m = high_m, (zone + 1 + errors[(zone + 1) % count]) * spacing_m
-        while end_m < low_m:
-            crossings.append((start_us + max(0, int((low_m - start_m) * us_per_m)), zone, zone - 1))
-            zone -= 1
-            low_m, high_m = (zone + errors[zone % count]) * spacing_m, low_m
+        while not low_m <= end_m < high_m:
+            if end_m >= high_m:
+                zone += 1
+                crossed_m = low_m = high_m
+                high_m = (zone + 1 + errors[(zone + 1) % marks]) * spacing_m
+                signal, level = self._forwards[zone % period]
+            else:
+                zone -= 1
+                crossed_m = high_m = low_m
+                low_m = (zone + errors[zone % marks]) * spacing_m
+                signal, level = self._backwards[zone % period]
+            at_us = start_us + int((crossed_m - start_m) * us_per_m)
+            if zone == self.dark_zone:
+                self.dark_since_us = at_us
+            else:
+                edges.append((at_us, signal, level))
         self.zone, self.low_m, self.high_m = zone, low_m, high_m
-        return crossings

@@ -1,26 +1,30 @@
 # ruff: noqa: F811
 """Pairs, common causes, shrinking, and what each diagnostic earns."""
 
+import shutil
 from collections import Counter
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
 from fault_injection import shrinking
+from fault_injection.baseline import UnsoundBaseline
 from fault_injection.campaign import Depth
-from fault_injection.combination_judge import misses
 from fault_injection.coverage import RowEvidence
 from fault_injection.experiment import Experiment, Result, Run, Verdict
 from fault_injection.fault_classes import all_classes, hidden_classes
 from fault_injection.hazard_groups import group_hazards
 from fault_injection.judge import Judge
 from fault_injection.planning.space import row_key
+from fault_injection.questions import answer_to
 from fault_injection.replay import shrunk
 from fault_injection.routine import Routine, Service
 from fault_injection.targets.simulator import Simulator
 from pessrae.assessing import open_assessment
 from safety_analysis.fmeda.totals import total_rows
 from sim.faults import Fault
+from sim.firmware_source import BUNDLED
 from sim.timeline import run_up_us
 from tests.fault_injection.campaigns import campaign_of, run_without_baseline, runs_in
 from tests.fault_injection.small_design import RUNS, WORKSHEET, small_campaign, write_design  # noqa: F401
@@ -128,15 +132,20 @@ def test_shrinking_drops_a_needless_fault_and_finds_the_least_magnitude(tmp_path
     assert least.rows == ("CPL1:slip",) and least.service.load == 0
     routine = Routine(campaign.design, least.service)
     with closing(Simulator(campaign.build)) as target:
-        shown = [
-            misses(target, routine, routine.probes["overspeed-step"], (slip._replace(amount=amount),))
+        trials = [
+            routine.demand(routine.probes["overspeed-step"], (slip._replace(amount=amount),))
             for amount in (slip.amount, 0.9 * slip.amount)
         ]
+        shown = [answer_to(trial, target.run(trial)).missed for trial in trials]
     assert shown == [True, False]
 
 
 def test_a_lasting_hazard_is_not_called_brief_because_its_mildest_form_is(tmp_path, monkeypatch):
-    monkeypatch.setattr(shrinking, "misses", lambda *asked: not asked[-1] or asked[-2][0].amount > 20)
+    def missed_soon_or_if_large(trial, _seen):
+        soon = trial.watch.windows[0][0] == trial.script.origin_us
+        return SimpleNamespace(missed=soon or trial.faults[0].amount > 20)
+
+    monkeypatch.setattr(shrinking, "answer_to", missed_soon_or_if_large)
     campaign = campaign_with(tmp_path, [SLIP])
     run = written("CPL1:slip", Fault("encoder-slip", "", 30, 0, None), "dangerous_undetected", ("reversal",))
     _, least, result = shrunk(campaign, run, campaign.target)
@@ -165,3 +174,22 @@ def test_detection_has_its_margin_to_the_end_of_the_diagnostic_interval(small_ca
     """The last thing to be revealed is a weld, by the start with which the interval ends."""
     assessment = open_assessment(small_campaign)
     assert 0 < assessment.detection.least_margin_us < run_up_us(assessment.design)
+
+
+def test_no_worth_is_given_to_a_diagnostic_without_which_the_firmware_trips(tmp_path):
+    main = shutil.copytree(BUNDLED, tmp_path / "firmware") / "main.py"
+    needs_it = "assert 'no-motion' in config.FITTED or 'watchdog' not in config.FITTED"
+    main.write_text(f"import config\n{needs_it}\n{main.read_text()}")
+    others = [
+        "ab-comparison",
+        "step-comparison",
+        "input-test",
+        "integrity",
+        "relay-feedback",
+        "cross-monitoring",
+    ]
+    campaign = campaign_with(
+        tmp_path, [LOST_PHASE], Depth(2, worth=True), firmware=main.parent, without=others
+    )
+    with pytest.raises(UnsoundBaseline, match="without no-motion and with no fault"):
+        run_without_baseline(campaign, tmp_path)

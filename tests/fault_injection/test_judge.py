@@ -6,7 +6,8 @@ import pytest
 
 from fault_injection.baseline import UnsoundBaseline, check_baseline
 from fault_injection.experiment import Experiment, Verdict
-from fault_injection.judge import Judge, answer_to
+from fault_injection.judge import Judge
+from fault_injection.questions import answer_to
 from fault_injection.routine import Routine, Service
 from fault_injection.targets.simulator import Simulator
 from fault_injection.targets.target import CannotInject, TargetError

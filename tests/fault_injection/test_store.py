@@ -13,7 +13,7 @@ from fault_injection.store import FILE_NAME, Store
 from pessrae.assessing import open_assessment
 from safety_analysis.inputs.errors import InputError
 from sim.firmware_source import BUNDLED
-from tests.fault_injection.campaigns import campaign_of, runs_in
+from tests.fault_injection.campaigns import campaign_of, cut_short, runs_in
 from tests.fault_injection.small_design import RUNS, campaign_copy, small_campaign, small_design  # noqa: F401
 
 
@@ -48,6 +48,15 @@ def test_another_campaign_replaces_one_only_when_asked(name, changes, small_desi
     assert len(runs_in(campaign_copy, "single")) == RUNS
     with Store.begin(campaign_copy, other, overwrite=True) as store:
         assert (store.last_number, store.campaign.differences(other)) == (0, [])
+
+
+def test_a_command_with_overwrite_resumes_its_own_unfinished_campaign(small_design, campaign_copy):
+    same = campaign_of(small_design, Depth(RUNS))
+    with Store.begin(cut_short(campaign_copy, 7), same, overwrite=True) as store:
+        assert store.last_number == 7
+        store.put_note("finished", {})
+    with Store.begin(campaign_copy, same, overwrite=True) as store:
+        assert store.last_number == 0
 
 
 def test_a_campaign_that_never_had_a_run_gives_way(small_design, tmp_path):

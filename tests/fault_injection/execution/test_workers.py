@@ -14,11 +14,11 @@ from fault_injection.execution.backlog import Backlog
 from fault_injection.execution.in_process import InProcess
 from fault_injection.execution.worker import BaselineJob, Batch, Worker
 from fault_injection.experiment import Experiment, Verdict
-from fault_injection.judge import Judge
 from fault_injection.routine import Service
 from fault_injection.targets.target import TargetError
 from sim.faults import Fault
 from sim.firmware_source import BUNDLED
+from sim.mcu.mcu import Mcu
 from tests.fault_injection.campaigns import campaign_of, resume, runs_in
 from tests.fault_injection.small_design import small_campaign, small_design  # noqa: F401
 
@@ -93,10 +93,7 @@ def test_firmware_that_loops_or_crashes_under_a_fault_gets_a_verdict(trap, note,
 
 
 def test_a_run_that_breaks_the_target_is_an_error_and_the_next_goes_on(small_design, monkeypatch):
-    judge = Judge.judge
-    monkeypatch.setattr(
-        Judge, "judge", lambda self, it: 1 / 0 if it.faults[0].kind == "hang" else judge(self, it)
-    )
+    monkeypatch.setattr(Mcu, "hang", lambda _: 1 / 0)
     with closing(Worker(campaign_of(small_design))) as worker:
         broken, next_one = worker.answer(batch_of(Fault("hang"), Fault("coil-dead", "line", at_us=3_000_000)))
     assert broken.result.verdict is Verdict.ERROR and "ZeroDivisionError" in broken.result.note

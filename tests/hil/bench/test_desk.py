@@ -25,7 +25,7 @@ from hil.bench.check import BenchCheck
 from hil.stimulus.client import StimulusError
 from hil.stimulus.program import Program
 from hil.virtual.bench import VirtualBench
-from pessrae.report.page import report_html
+from pessrae.report.page import page_html
 from safety_analysis.fmeda.reader import read_worksheet
 from sim.build import Build
 from sim.faults import Fault
@@ -116,7 +116,7 @@ def test_the_scopes_record_and_the_benchs_name_reach_the_report(judged, tmp_path
     with Store.begin(tmp_path, Campaign(SMALL, rows, target=TargetChoice("bench.toml"))) as store:
         store.add(judged)
         assessment = Assessment(store)
-    page = report_html(assessment, system_tree(assessment))
+    page = "".join(page_html(assessment, system_tree(assessment)))
     recorded = page.split("Recorded by the oscilloscope")[1].split("</section>")[0]
     assert "on bench virtual" in recorded
     assert re.search(r"overspeed-step, met with [\d.]+ ms to spare.*<svg", recorded, re.DOTALL)

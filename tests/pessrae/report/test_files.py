@@ -20,7 +20,7 @@ from fault_injection.experiment import Response, Result, Verdict
 from fault_injection.store import Store
 from fault_injection.system_tree import system_tree
 from pessrae.report.junit import junit_xml
-from pessrae.report.page import report_html
+from pessrae.report.page import page_html
 from pessrae.report.provenance import Provenance
 from pessrae.report.results import results_json
 from pessrae.simulation import load_build
@@ -183,7 +183,7 @@ def test_a_bench_report_calls_its_waveforms_simulated_and_adds_the_scopes(store)
             [run._replace(result=replace(run.result, responses=responses, scope={"overspeed-step": traces}))]
         )
     assessment = Assessment(store)
-    page = report_html(assessment, system_tree(assessment))
+    page = "".join(page_html(assessment, system_tree(assessment)))
     assert "not a record of the runs on desk.toml" in page and "No physical" not in page
     recorded = page.split("Recorded by the oscilloscope")[1].split("</section>")[0]
     assert (recorded.count("<svg"), "overspeed-step, met with 50 ms to spare" in recorded) == (1, True)

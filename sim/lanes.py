@@ -1,0 +1,156 @@
+"""Lets one execution stand for several runs that differ in some values but take the same branches.
+
+Each run is a lane. A value in which the lanes differ is a `Lanes`, and arithmetic on it is done for each of
+them. Wherever Python needs one answer, as for an `if` or an index, the lanes that disagree with the first
+leave the bundle, to be run again apart. So every lane that stays has done exactly what it would do alone.
+"""
+
+import math
+import operator
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import repeat
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+_NUMBERS = frozenset((int, bool, float))
+
+
+class Bundle:
+    """The lanes of one execution, counted from 0."""
+
+    def __init__(self, size: int) -> None:
+        self.lanes = list(range(size))
+        self.departed: list[list[int]] = []
+        """Those that have left, in groups that agreed until then."""
+
+    def gather(self, values: Sequence[Any]) -> Any:
+        """One value for each lane, as a plain value if they are all equal."""
+        first = values[0]
+        return first if first == values[-1] and values.count(first) == len(values) else Lanes(self, values)
+
+    def divide(self, answers: Iterable[Hashable]) -> None:
+        """Keep the lanes that give the same answer as the first."""
+        groups: defaultdict[Hashable, list[int]] = defaultdict(list)
+        for lane, answer in zip(self.lanes, answers, strict=True):
+            groups[answer].append(lane)
+        if len(groups) > 1:
+            self.lanes, *others = groups.values()
+            self.departed += others
+
+
+class Lanes:
+    """An immutable value for each lane. It must be `settled` before `is`, `type` or `isinstance` sees it."""
+
+    __slots__ = ("_bundle", "_lanes", "_values")
+
+    def __init__(self, bundle: Bundle, values: Sequence[Any]) -> None:
+        self._bundle = bundle
+        self._lanes = bundle.lanes
+        self._values = values
+
+    def each(self) -> Sequence[Any]:
+        """The values of the lanes that are still in the bundle."""
+        lanes = self._bundle.lanes
+        if lanes is not self._lanes:
+            by_lane = dict(zip(self._lanes, self._values, strict=True))
+            self._lanes, self._values = lanes, [by_lane[lane] for lane in lanes]
+        return self._values
+
+    def __bool__(self) -> bool:
+        values = self.each()
+        if not (all(values) if values[0] else not any(values)):
+            self._bundle.divide(map(bool, values))
+        return bool(values[0])
+
+    def __getitem__(self, index: Any) -> Any:
+        return lanewise(operator.getitem, self, index)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(settled(self), name)
+
+
+def settled(value: Value) -> Value:
+    """As a plain value, at the cost of the lanes that have another."""
+    if not isinstance(value, Lanes):
+        return value
+    values = value.each()
+    value._bundle.divide(values)
+    first: Value = values[0]
+    return first
+
+
+def possibilities(value: Value) -> Sequence[Value]:
+    return value.each() if isinstance(value, Lanes) else (value,)
+
+
+def lanewise(function: Callable[..., Value], *arguments: Any) -> Value:
+    """A pure function of arguments that may be `Lanes`."""
+    for argument in arguments:
+        if type(argument) is Lanes:
+            break
+    else:
+        return function(*arguments)
+    columns = [each.each() if type(each) is Lanes else repeat(each) for each in arguments]
+    try:
+        result: Value = argument._bundle.gather(list(map(function, *columns)))
+    except Exception:  # perhaps in some lanes only
+        result = function(*map(settled, arguments))
+    return result
+
+
+def _binary(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[[Lanes, Any], Any]:
+    """As `lanewise`, but quicker."""
+
+    def method(self: Lanes, other: Any) -> Any:
+        if (kind := type(other)) in _NUMBERS or kind is Lanes:
+            ours, theirs = self.each(), other.each() if kind is Lanes else repeat(other)
+            try:
+                results = list(map(operation, theirs, ours) if reflected else map(operation, ours, theirs))
+            except Exception:  # perhaps in some lanes only
+                other = settled(other)
+            else:
+                return self._bundle.gather(results)
+        return operation(other, settled(self)) if reflected else operation(settled(self), other)
+
+    return method
+
+
+def _unary(operation: Callable[[Any], Any]) -> Callable[[Lanes], Any]:
+    return lambda self: lanewise(operation, self)
+
+
+def _settling(conversion: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda self, *arguments: conversion(settled(self), *arguments)
+
+
+def _behave_as_a_number() -> None:
+    for name in (
+        "add",
+        "sub",
+        "mul",
+        "truediv",
+        "floordiv",
+        "mod",
+        "pow",
+        "lshift",
+        "rshift",
+        "and",
+        "or",
+        "xor",
+    ):
+        operation = getattr(operator, f"__{name}__")
+        setattr(Lanes, f"__{name}__", _binary(operation))
+        setattr(Lanes, f"__r{name}__", _binary(operation, reflected=True))
+    for name in ("lt", "le", "eq", "ne", "gt", "ge"):
+        setattr(Lanes, f"__{name}__", _binary(getattr(operator, name)))
+    for name in ("neg", "pos", "abs", "invert"):
+        setattr(Lanes, f"__{name}__", _unary(getattr(operator, name)))
+    conversions = (int, float, operator.index, hash, repr, str, format, iter, len, round, divmod)
+    for conversion in (*conversions, math.floor, math.ceil, math.trunc):
+        setattr(Lanes, f"__{conversion.__name__}__", _settling(conversion))
+    setattr(Lanes, "__rdivmod__", _settling(lambda value, other: divmod(other, value)))  # noqa: B010
+
+
+_behave_as_a_number()

@@ -1,0 +1,129 @@
+"""A copy of the firmware's memory that any boot of the same build can take on."""
+
+import marshal
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import compress
+from operator import getitem, is_, setitem
+from typing import Any
+
+from sim.lanes import Lanes
+from sim.mcu.memory import Memory
+from sim.part import Row, packed
+
+Shape = tuple[bytes, ...]
+"""All but the numbers: a description of the objects, and then the content of each buffer."""
+
+_NUMBERS = frozenset((int, bool, float, Lanes))
+_PLAIN = frozenset((int, bool, float, str, bytes, type(None)))
+_A_NUMBER = ...
+
+
+class Image:
+    """Saving raises `ValueError` if the firmware has made an object since its memory was surveyed."""
+
+    def __init__(self, memory: Memory) -> None:
+        self._memory = memory
+        self._buffers = [store for store in memory.stores if isinstance(store, bytearray)]
+        self._stores = [store for store in memory.stores if not isinstance(store, bytearray)]
+        self._layout = self._surveyed()
+
+    def save(self) -> tuple[Shape, Row]:
+        if (numbers := self._layout.numbers()) is None:
+            self._layout = self._surveyed()
+            numbers = self._layout.numbers()
+        assert numbers is not None
+        return (self._layout.description, *map(bytes, self._buffers)), numbers
+
+    def restore(self, shape: Shape, numbers: Row, just_saved: bool) -> None:
+        if shape[0] != self._layout.description or not (just_saved or self._layout.numbers() is not None):
+            self._rebuild(shape[0])
+        self._layout.write(numbers)
+        for buffer, content in zip(self._buffers, shape[1:], strict=True):
+            if buffer != content:
+                bytearray.__setitem__(buffer, slice(None), content)  # past any stuck bit
+
+    def _surveyed(self) -> "_Layout":
+        constants = self._memory.constants
+        entries = [
+            [
+                (key, _A_NUMBER if type(value) in _NUMBERS and key not in fixed else self._encoded(value))
+                for key, value in (store.items() if isinstance(store, dict) else enumerate(store))
+            ]
+            for store in self._stores
+            for fixed in [constants.get(id(store), ())]
+        ]
+        return _Layout(self._stores, entries)
+
+    def _encoded(self, value: Any) -> Any:
+        """An object becomes its number, in a list."""
+        if type(value) in _PLAIN:
+            return value
+        if type(value) is tuple:
+            return tuple(map(self._encoded, value))
+        if id(value) not in self._memory.numbering:
+            raise ValueError("an unfamiliar object")
+        return [self._memory.numbering[id(value)]]
+
+    def _decoded(self, value: Any) -> Any:
+        if type(value) is tuple:
+            return tuple(map(self._decoded, value))
+        if type(value) is list:
+            return self._memory.objects[value[0]]
+        return 0 if value is _A_NUMBER else value
+
+    def _rebuild(self, description: bytes) -> None:
+        for store, entries in zip(self._stores, marshal.loads(description), strict=True):
+            store.clear()
+            if isinstance(store, dict):
+                store.update((key, self._decoded(value)) for key, value in entries)
+            else:
+                store.extend(self._decoded(value) for _, value in entries)
+        self._layout = self._surveyed()
+
+
+class _Layout:
+    """Where the numbers are, and what everything else is. As a rule only the numbers ever change."""
+
+    def __init__(self, stores: Sequence[Any], entries: list[list[tuple[Any, Any]]]) -> None:
+        self.description = packed(entries)
+        numeric = [any(value is _A_NUMBER for _, value in each) for each in entries]
+        self._still = [store for store, has_numbers in zip(stores, numeric, strict=True) if not has_numbers]
+        self._still_copies = [store.copy() for store in self._still]
+        self._busy = list(compress(stores, numeric))
+        self._sizes = list(map(len, self._busy))
+        self._numbers, self._others = _Places(), _Places()
+        for store, each in zip(self._busy, compress(entries, numeric), strict=True):
+            for key, value in each:
+                (self._numbers if value is _A_NUMBER else self._others).add(store, key)
+        self._other_values = list(self._others.read())
+
+    def numbers(self) -> Row | None:
+        """None if anything else has changed."""
+        if self._still != self._still_copies or list(map(len, self._busy)) != self._sizes:
+            return None
+        try:
+            numbers = tuple(self._numbers.read())
+            unchanged = all(map(is_, self._others.read(), self._other_values))
+        except KeyError:
+            return None
+        return numbers if unchanged and _NUMBERS.issuperset(map(type, numbers)) else None
+
+    def write(self, numbers: Row) -> None:
+        self._numbers.write(numbers)
+
+
+class _Places:
+    def __init__(self) -> None:
+        self._stores: list[Any] = []
+        self._keys: list[Any] = []
+
+    def add(self, store: Any, key: Any) -> None:
+        self._stores.append(store)
+        self._keys.append(key)
+
+    def read(self) -> Iterator[Any]:
+        return map(getitem, self._stores, self._keys)
+
+    def write(self, values: Row) -> None:
+        deque(map(setitem, self._stores, self._keys, values), maxlen=0)

@@ -1,0 +1,118 @@
+"""Takes many runs of one script forward together, from checkpoint to checkpoint.
+
+At a checkpoint, runs in the same state become one, and runs that differ only in loose values form a bundle.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from sim.faults import Faults
+from sim.lanes import Lanes
+from sim.observation import Event
+from sim.snapshot import Rewinder, Rigid, State
+from sim.trial import FRAME_US, Trial
+
+_LONGEST_STRETCH = 32  # frames; a power of two
+_WIDEST_BUNDLE = 128
+
+Place = tuple[int, State, Faults]
+"""A time, the state then, and the faults still to come. With the script, these decide all that follows."""
+
+
+@dataclass(slots=True, eq=False)
+class Stop:
+    """Where a run is at one time, and what happens from there to its next stop. The last has no next."""
+
+    at_us: int
+    state: State | None = None
+    """Once the sweep is over, only starts and forks have one."""
+    events: tuple[Event, ...] = ()
+    next: "Stop | None" = None
+
+
+class Sweep:
+    def __init__(
+        self, rewinder: Rewinder, trial: Trial, forks: Collection[int], recall: Callable[[Place], Stop | None]
+    ) -> None:
+        """Other trials may branch off at the times in `forks`.
+
+        `recall` gives what an earlier sweep of the same trial found from a start or a fork.
+        """
+        self._rewinder = rewinder
+        self._trial = trial
+        self._recall = recall
+        self._forks = forks
+        self._waiting: dict[int, dict[Place, Stop]] = {}
+        self._times: list[int] = []
+        self._passed: list[Stop] = []
+        self.landmarks: dict[Place, Stop] = {}
+        """The starts and forks that this sweep was the first to reach."""
+
+    def start(self, place: Place) -> Stop:
+        """What follows it is known once `run` has returned."""
+        return self._recall(place) or self.landmarks.setdefault(place, self._stop(place))
+
+    def run(self) -> None:
+        while self._times:
+            alike: defaultdict[tuple[Faults, Rigid], list[Stop]] = defaultdict(list)
+            for (_, state, faults), stop in self._waiting.pop(heapq.heappop(self._times)).items():
+                alike[faults, state.rigid].append(stop)
+                self._passed.append(stop)
+            for (faults, _), stops in alike.items():
+                groups = [stops[at : at + _WIDEST_BUNDLE] for at in range(0, len(stops), _WIDEST_BUNDLE)]
+                while groups:
+                    groups += self._advance(groups.pop(), faults)
+        self._skip_checkpoints()
+
+    def _stop(self, place: Place) -> Stop:
+        at_us, state, _ = place
+        if at_us not in self._waiting:
+            self._waiting[at_us] = {}
+            heapq.heappush(self._times, at_us)
+        return self._waiting[at_us].setdefault(place, Stop(at_us, state))
+
+    def _advance(self, stops: list[Stop], faults: Faults) -> list[list[Stop]]:
+        """Gives the groups that went another way, and must do this stretch again."""
+        if stops[0].at_us >= self._trial.script.end_us:
+            return []
+        bundle = self._rewinder.restore([stop.state for stop in stops if stop.state])
+        world = self._rewinder.world
+        world.follow(self._trial._replace(faults=faults))
+        states: list[State] = []
+        ended = False
+        while not (states or ended or world.contacts.now_us >= self._trial.script.end_us):
+            checkpoint_us = self._checkpoint_after(world.contacts.now_us, faults)
+            ended = not world.run_unless_finished(checkpoint_us)
+            ended |= checkpoint_us == self._trial.script.end_us and checkpoint_us not in self._forks
+            if not ended:
+                states = self._rewinder.save(bundle)
+        if len(stops) > 1 and any(Lanes.__name__ in event.subject for event in world.log):
+            return [
+                [stop] for stop in stops
+            ]  # the firmware crashed, on something that takes only real numbers
+
+        now_us, events = world.contacts.now_us, tuple(world.log)
+        to_come = tuple(fault for fault in faults if fault.at_us >= now_us)
+        reach = self.start if now_us in self._forks else self._stop
+        reached = [reach((now_us, state, to_come)) for state in states] or [Stop(now_us)] * len(bundle.lanes)
+        for lane, following in zip(bundle.lanes, reached, strict=True):
+            stops[lane].events, stops[lane].next = events, following
+        return [[stops[lane] for lane in group] for group in bundle.departed]
+
+    def _checkpoint_after(self, now_us: int, faults: Faults) -> int:
+        """Right after a fault, and then on ever rounder frame numbers, where other runs will be too."""
+        frame = (now_us - self._trial.script.origin_us) // FRAME_US
+        next_us = now_us + min(frame & -frame or _LONGEST_STRETCH, _LONGEST_STRETCH) * FRAME_US
+        struck = [(fault.at_us // FRAME_US + 1) * FRAME_US for fault in faults]
+        return min(
+            at_us for at_us in (next_us, *struck, *self._forks, self._trial.script.end_us) if at_us > now_us
+        )
+
+    def _skip_checkpoints(self) -> None:
+        """Leave only the forks between a start and its end, so that the other states can be freed."""
+        for stop in reversed(self._passed):
+            following = stop.next
+            if following and following.next and following.at_us not in self._forks:
+                stop.events, stop.next = stop.events + following.events, following.next
