@@ -63,15 +63,17 @@ def _baseline(space: FaultSpace, executor: Executor, progress: Progress) -> dict
 
 
 def _run_stage(stage: Stage, first_number: int, store: Store, executor: Executor, progress: Progress) -> None:
-    done = 0
+    done, last_stored = 0, store.last_number
+    finished = store.note("finished") is not None
 
     def undone() -> Iterator[tuple[int, Experiment]]:
-        nonlocal done
+        nonlocal done, finished
         for number, experiment in enumerate(stage.experiments, first_number):
-            if _settles(store.find(number), experiment):
+            if number <= last_stored and _settles(store.find(number), experiment):
                 done += 1
             else:
-                if store.note("finished") is not None:  # but for its errors, which are tried again
+                if finished:  # but for its errors, which are tried again
+                    finished = False
                     store.put_note("finished", None)
                 yield number, experiment
 

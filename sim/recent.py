@@ -13,7 +13,7 @@ class Recent(OrderedDict[Key, Value]):
 
     def __init__(self, limit: int) -> None:
         super().__init__()
-        self._limit = limit
+        self.limit = limit
 
     def recall(self, key: Key) -> Value | None:
         if (value := self.get(key)) is not None:
@@ -24,4 +24,4 @@ class Recent(OrderedDict[Key, Value]):
         """Gives what had to go."""
         self[key] = value
         self.move_to_end(key)
-        return self.popitem(last=False)[1] if len(self) > self._limit else None
+        return self.popitem(last=False)[1] if len(self) > self.limit else None

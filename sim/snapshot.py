@@ -52,7 +52,7 @@ class Rewinder:
         self._images: dict[PythonCore, Image] = {}
         self._saved_at_us: int | None = None
         self._residents: list[PythonCore] = []
-        self.power_on = self.save(Bundle(1))
+        (self.power_on,) = self.save(Bundle(1))
         self.world.run_until(READY_US)
         self._residents = [mcu.core for mcu in self._mcus if isinstance(mcu.core, PythonCore)]
         self.usable = len(self._residents) == len(self._mcus) and bool(self.save(Bundle(1)))

@@ -14,8 +14,7 @@ from sim.observation import Event
 from sim.snapshot import Rewinder, Rigid, State
 from sim.trial import FRAME_US, Trial
 
-_LONGEST_STRETCH = 32  # frames; a power of two
-_WIDEST_BUNDLE = 128
+_LONGEST_STRETCH = 32  # frames, and a power of two; lanes that leave a bundle do its whole stretch again
 
 Place = tuple[int, State, Faults]
 """A time, the state then, and the faults still to come. With the script, these decide all that follows."""
@@ -61,7 +60,7 @@ class Sweep:
                 alike[faults, state.rigid].append(stop)
                 self._passed.append(stop)
             for (faults, _), stops in alike.items():
-                groups = [stops[at : at + _WIDEST_BUNDLE] for at in range(0, len(stops), _WIDEST_BUNDLE)]
+                groups = [stops]
                 while groups:
                     groups += self._advance(groups.pop(), faults)
         self._skip_checkpoints()

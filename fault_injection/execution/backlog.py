@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Set
-from itertools import islice
 from typing import NamedTuple
 
 from fault_injection.execution.worker import Answer, BaselineJob, Batch, Job
@@ -14,7 +13,8 @@ Ground = tuple[str, Service]
 """The diagnostic that is switched off, if any, and the service."""
 
 _TRIES = 3
-_LOOK_AHEAD = 64
+_LOOK_AHEAD = 64  # jobs
+_MOST_RUNS_AHEAD = 2000
 
 
 class Task(NamedTuple):
@@ -43,7 +43,8 @@ class Backlog:
         """
         if self._again:
             return self._again.popleft()
-        self._ahead += islice(self._fresh, _LOOK_AHEAD - len(self._ahead))
+        while self._has_room() and (task := next(self._fresh, None)):
+            self._ahead.append(task)
         if not self._ahead:
             return None
         grounds = [ground_of(task.job) for task in self._ahead]
@@ -51,6 +52,10 @@ class Backlog:
         choices = [index for index, ground in enumerate(grounds) if ground[0] == grounds[0][0]]
         best = min(choices, key=lambda index: (grounds[index] not in familiar, grounds[index] in taken))
         return self._ahead.pop(best)
+
+    def _has_room(self) -> bool:
+        runs = sum(len(task.job.experiments) for task in self._ahead if isinstance(task.job, Batch))
+        return len(self._ahead) < _LOOK_AHEAD and runs < _MOST_RUNS_AHEAD
 
     def lost(self, task: Task, why: str) -> Iterator[Answer]:
         """A batch is tried again run by run, so that one that kills its worker costs only itself."""

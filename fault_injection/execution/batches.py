@@ -1,16 +1,17 @@
 """Cuts a stage into the batches that go to workers. No result depends on where the cuts are."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 
 from fault_injection.execution.worker import Batch
 from fault_injection.experiment import Experiment
+from fault_injection.routine import Service
 from fault_injection.targets.choice import TargetChoice
-from sim.faults import KINDS
 
-_LARGEST = 600  # every bit of a word, in every way and phase
-_SMALLEST = 24
+_LARGEST = 600
+_LARGEST_OF_BITS = 2400  # these are cheap, and the more come together the cheaper
 _LARGEST_IF_SLOW = 8
+_SMALLEST_WORTHWHILE = 48
 
 
 def batches(
@@ -18,22 +19,22 @@ def batches(
 ) -> Iterator[Batch]:
     """As large as can be merged, but ever smaller towards the end, so that all workers finish together."""
     left = count
-    for _, akin in groupby(numbered, key=lambda each: _kinship(each[1])):
-        while batch := tuple(islice(akin, _size(left, count, target, workers))):
+    for (_, _, of_bits), akin in groupby(numbered, key=lambda each: _kinship(each[1])):
+        largest = _largest(target, of_bits)
+        smallest = min(_SMALLEST_WORTHWHILE, count // (2 * workers)) if target.merges else 1
+        while batch := tuple(islice(akin, min(largest, max(left // (workers + 1), smallest, 1)))):
             left -= len(batch)
             yield Batch(batch)
 
 
-def _size(left: int, count: int, target: TargetChoice, workers: int) -> int:
+def _largest(target: TargetChoice, of_bits: bool) -> int:
     if target.exclusive:  # runs on a bench are slow, and each is worth storing at once
         return 1
     if not target.merges:
-        return min(_LARGEST_IF_SLOW, left // (4 * workers) + 1)
-    return min(_LARGEST, max(left // (2 * workers), min(_SMALLEST, count // (4 * workers)), 1))
+        return _LARGEST_IF_SLOW
+    return _LARGEST_OF_BITS if of_bits else _LARGEST
 
 
-def _kinship(experiment: Experiment) -> Hashable:
+def _kinship(experiment: Experiment) -> tuple[str, Service, bool]:
     """Equal for experiments that the simulator can run together."""
-    fault = experiment.faults[0]
-    of_a_word = experiment.enumerated and experiment.series == "single" and KINDS[fault.kind].sites == "word"
-    return experiment.without, experiment.service, fault.site.partition("[")[0] if of_a_word else ""
+    return experiment.without, experiment.service, experiment.enumerated and experiment.series == "single"

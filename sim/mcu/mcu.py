@@ -21,7 +21,7 @@ from sim.standard import MILLISECOND, SECOND
 
 _BLOCKED_PRINT_US = 500 * MILLISECOND
 _WAKE = int(Due.WAKE)
-_FIRST_IRQ, _FIRST_OUT, _ON_FALL = reg.IRQ, reg.OUT, reg.ON_FALL
+_FIRST_IRQ, _ON_FALL = reg.IRQ, reg.ON_FALL
 
 
 class Mcu(Part):
@@ -154,22 +154,22 @@ class Mcu(Part):
 
     def deliver(self, until_us: int) -> None:
         """Let the edges up to this time reach the pins."""
-        inbox, gpio, registers = self.inbox, self._gpio, self._registers.values
-        wires, transfer, levels = gpio.wires, gpio.transfer, gpio.levels
-        count = bisect_left(inbox, (until_us + 1,))
-        for at_us, signal, level in inbox[:count]:
-            if self.missed_interrupts and at_us >= self.stalled_until_us:
-                self._catch_up()
-            if level > 1:  # a glitch begins or ends
-                seen = transfer[signal][wires[signal] ^ (level == GLITCH)]
-            else:
-                wires[signal] = level
-                seen = transfer[signal][level]
-            if seen != levels[signal]:
-                levels[signal] ^= 1
-                if registers[_FIRST_IRQ + signal] >> seen & _ON_FALL:
-                    self._interrupt(at_us, signal)
-        del inbox[:count]
+        inbox = self.inbox
+        if count := bisect_left(inbox, (until_us + 1,)):
+            gpio, registers = self._gpio, self._registers.values
+            wires, transfer, levels = gpio.wires, gpio.transfer, gpio.levels
+            for at_us, signal, level in inbox[:count]:
+                if self.missed_interrupts and at_us >= self.stalled_until_us:
+                    self._catch_up()
+                if level > 1:  # a glitch begins or ends
+                    level = wires[signal] ^ (level == GLITCH)
+                else:
+                    wires[signal] = level
+                if transfer[signal][level] != levels[signal]:
+                    levels[signal] = seen = 1 - levels[signal]
+                    if registers[_FIRST_IRQ + signal] >> seen & _ON_FALL:
+                        self._interrupt(at_us, signal)
+            del inbox[:count]
         if self.missed_interrupts and until_us >= self.stalled_until_us:
             self._catch_up()
 
@@ -277,7 +277,7 @@ class Mcu(Part):
             self._change_outputs()
 
     def write_pin(self, signal: int, level: int) -> None:
-        if self._registers.values[_FIRST_OUT + signal] != level:
+        if self._registers.values[reg.OUT + signal] != level:
             self._registers.write(reg.OUT + signal, level)
             self._change_outputs()
 
@@ -306,7 +306,7 @@ class Mcu(Part):
     def sleep(self, duration_us: int) -> None:
         """The core returns from `resume` after this. A cycle never takes less than its work."""
         clock, now_us, work_us = self._clock, self.now_us, self._work_us
-        duration_us = settled(duration_us) if duration_us > work_us else work_us
+        duration_us = int(duration_us) if duration_us > work_us else work_us
         self.wake_local = clock.local(now_us) + duration_us + self.lateness_us
         self.wake_us = wake_us = clock.when(self.wake_local)
         if wake_us < now_us + work_us:

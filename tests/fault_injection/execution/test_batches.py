@@ -9,8 +9,8 @@ from fault_injection.targets.choice import TargetChoice
 from sim.faults import Fault
 
 
-def flips(count, site="Band.speed", seed=0, enumerated=False):
-    fault = Fault("bit-flip", site)
+def flips(count, seed=0, enumerated=False):
+    fault = Fault("bit-flip", "Band.speed")
     return [Experiment(("row",), (fault,), Service(1, 0, seed), "boot", "", enumerated=enumerated)] * count
 
 
@@ -20,9 +20,9 @@ def sizes(experiments, workers=2, **target):
     return [len(batch.experiments) for batch in cut]
 
 
-def test_every_bit_of_a_word_comes_in_one_batch():
-    words = [each for number in range(9) for each in flips(558, f"word{number}", enumerated=True)]
-    assert sizes(words)[:5] == [558] * 5
+def test_a_batch_does_not_grow_with_the_campaign():
+    assert max(sizes(flips(10_000, enumerated=True))) == max(sizes(flips(100_000, enumerated=True))) > 2000
+    assert max(sizes(flips(3000))) == max(sizes(flips(30_000)))
 
 
 def test_a_batch_has_one_service():
@@ -32,7 +32,7 @@ def test_a_batch_has_one_service():
 @pytest.mark.parametrize("workers", [1, 2, 16])
 def test_no_worker_is_left_with_a_large_last_batch(workers):
     cut = sizes(flips(2000), workers)
-    assert len(cut) > 2 * workers and max(cut[-workers:]) <= 24
+    assert len(cut) > 2 * workers and max(cut[-workers:]) <= 48
 
 
 def test_a_slow_target_stores_its_runs_in_small_steps():
