@@ -63,7 +63,7 @@ class Rewinder:
 
     def save(self, bundle: Bundle) -> list[State]:
         """The state of each lane that is still in the bundle, or nothing if it cannot be restored."""
-        self.world.deliver_edges()
+        self.world.tidy()
         try:
             firmware = [self._firmware(mcu) for mcu in self._mcus]
             parts, rows = self._parts.save()

@@ -22,7 +22,7 @@ _WAKE, _FAULT = int(Due.WAKE), int(Due.FAULT)
 
 
 class Contacts(Part):
-    """The time, and each series contact as whether it is closed and since when."""
+    """The time, and each series contact as whether it is closed and since when; 0 for long ago."""
 
     def __init__(self, channels: int) -> None:
         self.now_us = 0
@@ -38,6 +38,7 @@ class World:
         self.log: list[Event] = []
         self.contacts = Contacts(len(cores))
         self.escalator = Escalator(design, trial.script.load, seed, self.log)
+        self._memory_us = max(HOLD_US, self.escalator.mechanics.longest_delay_us) + FRAME_US
         self._agenda = Agenda()
         self._waveforms = Waveforms() if trial.traced else None
         self._mcus = [
@@ -96,10 +97,13 @@ class World:
             self.step()
         return True
 
-    def deliver_edges(self) -> None:
-        """They would wait for the next cycle. That changes nothing, but makes equal worlds look different."""
+    def tidy(self) -> None:
+        """Changes nothing that follows, but lets worlds that will behave alike be equal."""
+        now_us, series = self.contacts.now_us, self.contacts.series
+        series[:] = [(closed, since_us if since_us > now_us - self._memory_us else 0) for closed, since_us in series]
+        self.escalator.mechanics.tidy(now_us)
         for mcu in self._mcus:
-            mcu.deliver(self.contacts.now_us - 1)
+            mcu.tidy(now_us)
 
     def observation(self) -> Observation:
         events = tuple(sorted(self.log, key=lambda event: event.at_us))
@@ -216,4 +220,4 @@ class World:
 
 
 def _has_lasted(from_us: int, to_us: int, windows: Sequence[tuple[int, int]]) -> bool:
-    return any(min(to_us, stop) - max(from_us, start) >= HOLD_US for start, stop in windows)
+    return any(max(from_us, start) + HOLD_US <= to_us <= stop for start, stop in windows)

@@ -13,7 +13,7 @@ _OUTPUTS, _SWITCHES = tuple(map(int, OUTPUTS)), tuple(map(int, SWITCHES))
 
 
 class Gpio(Part):
-    LOOSE = ("stuck", "jammed", "transfer")
+    LOOSE = ("stuck", "jammed", "transfer", "levels")
 
     def __init__(self, registers: Registers) -> None:
         self._registers = registers.values
@@ -34,7 +34,7 @@ class Gpio(Part):
     def set_wire(self, signal: int, level: int) -> None:
         """For a wire that raises no interrupt."""
         self.wires[signal] = level
-        self.levels[signal] = 1 if self.transfer[signal][level] else 0
+        self.levels[signal] = self.transfer[signal][level]
 
     def refresh_outputs(self) -> None:
         supplied = self.wires[_SUPPLY]

@@ -2,6 +2,7 @@
 
 import random
 from bisect import bisect_left, insort
+from math import trunc
 
 from sim.agenda import Agenda, Due
 from sim.circuit.distortion import GLITCH
@@ -149,29 +150,36 @@ class Mcu(Part):
             if wake_us < NEVER:
                 self._agenda.add(wake_us, _WAKE, self._channel)
         for signal, level in enumerate(self._gpio.levels):
-            if level != before[signal] and self._registers.values[reg.IRQ + signal] & reg.ON_FALL << level:
+            if self._registers.values[reg.IRQ + signal] & reg.ON_FALL << level and level != before[signal]:
                 self._interrupt(now_us, signal)
 
     def deliver(self, until_us: int) -> None:
         """Let the edges up to this time reach the pins."""
-        inbox = self.inbox
-        if count := bisect_left(inbox, (until_us + 1,)):
-            gpio, registers = self._gpio, self._registers.values
-            wires, transfer, levels = gpio.wires, gpio.transfer, gpio.levels
-            for at_us, signal, level in inbox[:count]:
-                if self.missed_interrupts and at_us >= self.stalled_until_us:
-                    self._catch_up()
-                if level > 1:  # a glitch begins or ends
-                    level = wires[signal] ^ (level == GLITCH)
-                else:
-                    wires[signal] = level
-                if transfer[signal][level] != levels[signal]:
-                    levels[signal] = seen = 1 - levels[signal]
-                    if registers[_FIRST_IRQ + signal] >> seen & _ON_FALL:
-                        self._interrupt(at_us, signal)
-            del inbox[:count]
+        inbox, gpio, registers = self.inbox, self._gpio, self._registers.values
+        wires, transfer, levels = gpio.wires, gpio.transfer, gpio.levels
+        count = bisect_left(inbox, (until_us + 1,))
+        for at_us, signal, level in inbox[:count]:
+            if self.missed_interrupts and at_us >= self.stalled_until_us:
+                self._catch_up()
+            if level > 1:  # a glitch begins or ends
+                seen = transfer[signal][wires[signal] ^ (level == GLITCH)]
+            else:
+                wires[signal] = level
+                seen = transfer[signal][level]
+            before, levels[signal] = levels[signal], seen
+            if registers[_FIRST_IRQ + signal] >> seen & _ON_FALL and seen != before:
+                self._interrupt(at_us, signal)
+        del inbox[:count]
         if self.missed_interrupts and until_us >= self.stalled_until_us:
             self._catch_up()
+
+    def tidy(self, now_us: int) -> None:
+        """Between frames: catch up with the edges, and forget times that are over."""
+        self.deliver(now_us - 1)
+        if self.outputs_due_us < now_us:
+            self.outputs_due_us = 0
+        if self.stalled_until_us < now_us:
+            self.stalled_until_us = 0
 
     def _interrupt(self, at_us: int, signal: int) -> None:
         clock = self._clock
@@ -180,7 +188,7 @@ class Mcu(Part):
                 self.missed_interrupts += (signal,)
         elif self._core and clock.crystal:
             self.now_us = at_us
-            self.ticks[0] = int(clock.offset + at_us * clock.rate) & TICKS_MASK
+            self.ticks[0] = trunc(clock.offset + at_us * clock.rate) & TICKS_MASK
             try:
                 self._core.interrupt(signal)
             except FirmwareEnded as ending:  # MicroPython disables such a handler for good
@@ -306,7 +314,7 @@ class Mcu(Part):
     def sleep(self, duration_us: int) -> None:
         """The core returns from `resume` after this. A cycle never takes less than its work."""
         clock, now_us, work_us = self._clock, self.now_us, self._work_us
-        duration_us = int(duration_us) if duration_us > work_us else work_us
+        duration_us = trunc(duration_us) if duration_us > work_us else work_us
         self.wake_local = clock.local(now_us) + duration_us + self.lateness_us
         self.wake_us = wake_us = clock.when(self.wake_local)
         if wake_us < now_us + work_us:

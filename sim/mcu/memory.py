@@ -20,13 +20,14 @@ from types import (
 )
 from typing import Any
 
+from sim.lanes import Lanes, possibilities
 from sim.mcu.board_modules import Peripheral
 from sim.mcu.words import FLOAT_BITS, INT_BITS, Buffer, Word
 from sim.part import give_own_dict
 
 Store = dict[Any, Any] | list[Any] | bytearray
-_IMMUTABLE = (int, float, str, bytes, tuple, type(None))
-_WORDY = (int, float, bytes)
+_IMMUTABLE = (int, float, Lanes, str, bytes, tuple, type(None))
+_WORDY = (int, float, Lanes, bytes)
 _STATELESS = (Peripheral, partial, BuiltinFunctionType, SimpleNamespace, range, frozenset)
 
 
@@ -80,7 +81,7 @@ class Memory:
         owner: object = None,
         key: str | int = "",
     ) -> None:
-        value = get()
+        value = possibilities(get())[0]
         if isinstance(value, (int, float)):
             bits = 1 if isinstance(value, bool) else FLOAT_BITS if isinstance(value, float) else bits
             self.words[name] = Word(bits, get, put, owner, key)

@@ -1,6 +1,7 @@
 """A UART with baud timing and finite buffers, and the wire to its peer."""
 
 import zlib
+from math import trunc
 
 from sim.lanes import lanewise
 from sim.mcu import registers as reg
@@ -55,10 +56,10 @@ class Uart(Part):
             return len(data)
         data, byte_us = data[:BUFFER_SIZE], float(self.byte_us)
         if self.busy_until_us > at_us:
-            data = data[: max(0, BUFFER_SIZE - int((self.busy_until_us - at_us) / byte_us))]
+            data = data[: max(0, BUFFER_SIZE - trunc((self.busy_until_us - at_us) / byte_us))]
             at_us = self.busy_until_us
         taken = len(data)
-        self.busy_until_us = at_us + int(taken * byte_us)
+        self.busy_until_us = at_us + trunc(taken * byte_us)
         if self.repeats:
             data = self.last_sent
         self.last_sent = data
@@ -92,7 +93,7 @@ class Uart(Part):
         arriving = self.arriving
         while arriving:
             at_us, byte_us, data = arriving[0]
-            count = int((now_us - at_us) / byte_us)
+            count = trunc((now_us - at_us) / byte_us)
             if count >= len(data) and not self.received:  # the usual case, and much the quickest
                 self.received = arriving.pop(0)[2][:BUFFER_SIZE]
                 continue
@@ -100,7 +101,7 @@ class Uart(Part):
                 break
             self.received = (self.received + data[:count])[:BUFFER_SIZE]
             if count < len(data):
-                arriving[0] = (at_us + int(count * byte_us), byte_us, data[count:])
+                arriving[0] = (at_us + trunc(count * byte_us), byte_us, data[count:])
                 break
             del arriving[0]
         return len(self.received)

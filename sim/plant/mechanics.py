@@ -34,6 +34,15 @@ class Mechanics(Part):
         self.cruising = False  # nothing will change until a contact opens or this is cleared
         self.imposed: tuple[int, float, int, float] | None = None  # from a time and speed to another
 
+    @property
+    def longest_delay_us(self) -> float:
+        """From a contact's change until all that follows from it has begun."""
+        return max(self._parts.contactor_ms, self._parts.aux_brake_ms) * MILLISECOND
+
+    def tidy(self, now_us: int) -> None:
+        if now_us - self.switched_us >= self._parts.service_brake_ms * MILLISECOND:
+            self.switched_us = _LONG_AGO
+
     def impose(self, now_us: int, speed_mps: float, over_us: int) -> None:
         """A test motor takes the band to this speed, whatever the brakes do."""
         self.cruising = False

@@ -1,7 +1,7 @@
 """A row of marks that passes a sensor."""
 
-import math
 from collections.abc import Sequence
+from math import floor, trunc
 
 from sim.part import Part
 from sim.signals import Edge
@@ -25,7 +25,7 @@ class Track(Part):
         self._fixed = spacing_m, errors, len(errors), len(forwards)
         self._forwards, self._backwards = forwards, backwards
         self.position_m = position_m
-        self.zone = math.floor(position_m / spacing_m)
+        self.zone = floor(position_m / spacing_m)
         self.low_m, self.high_m = (
             (n + errors[n % len(errors)]) * spacing_m for n in (self.zone, self.zone + 1)
         )
@@ -52,7 +52,7 @@ class Track(Part):
                 crossed_m = high_m = low_m
                 low_m = (zone + errors[zone % marks]) * spacing_m
                 signal, level = self._backwards[zone % period]
-            at_us = start_us + int((crossed_m - start_m) * us_per_m)
+            at_us = start_us + trunc((crossed_m - start_m) * us_per_m)
             if zone == self.dark_zone:
                 self.dark_since_us = at_us
             else:
