@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from fault_injection.campaign import Campaign
@@ -11,6 +11,9 @@ from fault_injection.hazard_groups import cause_of
 from fault_injection.planning.space import row_key
 from sim.design import Design
 from sim.faults import KINDS
+
+_Source = tuple[str, str]
+"""A row and a kind of fault."""
 
 
 @dataclass(frozen=True)
@@ -28,13 +31,20 @@ class FaultClass:
         return math.fsum(self.rows.values())
 
 
-def hidden_classes(runs: Iterable[Run], campaign: Campaign) -> list[FaultClass]:
-    """Of the faults that nothing revealed, and that were no hazard."""
-    return _classes(runs, campaign, _hidden_name)
+def classes_of(runs: Iterable[Run], campaign: Campaign) -> tuple[list[FaultClass], list[FaultClass]]:
+    """Those of the faults that nothing revealed and that were no hazard, and those of all faults."""
+    hidden, every = _Tally(), _Tally()
+    totals: Counter[_Source] = Counter()
+    for run in (run for run in runs if run.result.judged):
+        totals[_source(run)] += 1
+        every.add(_name(run), run)
+        if name := _hidden_name(run):
+            hidden.add(name, run)
+    return hidden.classes(totals, campaign), every.classes(totals, campaign)
 
 
-def all_classes(runs: Iterable[Run], campaign: Campaign) -> list[FaultClass]:
-    return _classes(runs, campaign, _name)
+def _source(run: Run) -> _Source:
+    return run.experiment.rows[0], run.experiment.faults[0].kind
 
 
 def _name(run: Run) -> str:
@@ -61,33 +71,33 @@ def _with_behaviour(name: str, run: Run) -> str:
     return f"{name} ({sign}{'hazard' if run.result.hazard else run.result.verdict.replace('_', ' ')})"
 
 
-def _classes(
-    runs: Iterable[Run], campaign: Campaign, name_of: Callable[[Run], str | None]
-) -> list[FaultClass]:
-    """A row's rate is split among its kinds of fault by their weights, and within a kind as its runs fell."""
-    standing_for: dict[str, Run] = {}
-    members: defaultdict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
-    totals: Counter[tuple[str, str]] = Counter()
-    for run in (run for run in runs if run.result.judged):
-        source = run.experiment.rows[0], run.experiment.faults[0].kind
-        totals[source] += 1
-        if name := name_of(run):
-            members[name][source] += 1
-            standing_for[name] = max(standing_for.get(name, run), run, key=_severity)
-    rates: defaultdict[str, float] = defaultdict(float)
-    for row in campaign.rows:
-        rates[row_key(row)] += row.fit
+class _Tally:
+    def __init__(self) -> None:
+        self._standing_for: dict[str, Run] = {}
+        self._members: defaultdict[str, Counter[_Source]] = defaultdict(Counter)
 
-    def fits(name: str) -> dict[str, float]:
-        return {
-            row: rates[row] * _share_of_kind(campaign.design, row, kind) * count / totals[row, kind]
-            for (row, kind), count in members[name].items()
-        }
+    def add(self, name: str, run: Run) -> None:
+        self._members[name][_source(run)] += 1
+        self._standing_for[name] = max(self._standing_for.get(name, run), run, key=_severity)
 
-    return [
-        FaultClass(name, run.number, members[name].total(), fits(name), run.result.verdict in DANGEROUS)
-        for name, run in standing_for.items()
-    ]
+    def classes(self, totals: Counter[_Source], campaign: Campaign) -> list[FaultClass]:
+        """A row's rate is split among its kinds of fault by weight, and within a kind as its runs fell."""
+        rates: defaultdict[str, float] = defaultdict(float)
+        for row in campaign.rows:
+            rates[row_key(row)] += row.fit
+
+        def fits(name: str) -> dict[str, float]:
+            return {
+                row: rates[row] * _share_of_kind(campaign.design, row, kind) * count / totals[row, kind]
+                for (row, kind), count in self._members[name].items()
+            }
+
+        return [
+            FaultClass(
+                name, run.number, self._members[name].total(), fits(name), run.result.verdict in DANGEROUS
+            )
+            for name, run in self._standing_for.items()
+        ]
 
 
 def _severity(run: Run) -> tuple[bool, float]:

@@ -100,7 +100,9 @@ class World:
     def tidy(self) -> None:
         """Changes nothing that follows, but lets worlds that will behave alike be equal."""
         now_us, series = self.contacts.now_us, self.contacts.series
-        series[:] = [(closed, since_us if since_us > now_us - self._memory_us else 0) for closed, since_us in series]
+        series[:] = [
+            (closed, since_us if since_us > now_us - self._memory_us else 0) for closed, since_us in series
+        ]
         self.escalator.mechanics.tidy(now_us)
         for mcu in self._mcus:
             mcu.tidy(now_us)

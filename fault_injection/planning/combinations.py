@@ -7,7 +7,7 @@ from itertools import product
 
 from fault_injection.combinations import Classes, put_classes
 from fault_injection.experiment import Experiment, Run
-from fault_injection.fault_classes import FaultClass, all_classes, hidden_classes
+from fault_injection.fault_classes import FaultClass, classes_of
 from fault_injection.planning.space import FaultSpace
 from fault_injection.planning.stage import Stage
 from fault_injection.store import Store
@@ -18,8 +18,7 @@ _RUNS_THAT_EARN_ONE = 100
 
 def combination_stages(space: FaultSpace, store: Store, last_single: int) -> Iterator[Stage]:
     campaign = store.campaign
-    hidden = hidden_classes(store.runs("single", last_number=last_single), campaign)
-    every = all_classes(store.runs("single", last_number=last_single), campaign)
+    hidden, every = classes_of(store.runs("single", last_number=last_single), campaign)
     run_of = {each.number: store.run(each.number) for each in hidden + every}
     # A fault of a shared part is in all channels already.
     own = [each for each in every if run_of[each.number].experiment.faults[0].channel is not None]

@@ -4,13 +4,13 @@ import errno
 import io
 from collections.abc import Callable
 from functools import partial
-from operator import getitem
 from types import SimpleNamespace
 from typing import Any
 
 from sim.mcu.clock import TICKS_MASK
 from sim.mcu.mcu import Mcu
 from sim.mcu.registers import OUT
+from sim.mcu.words import reader
 from sim.signals import Signal
 
 Handlers = dict[int, tuple[Callable[[Any], object], Any]]
@@ -56,10 +56,7 @@ def _pin_class(mcu: Mcu, wiring: dict[int | str, Signal], handlers: Handlers) ->
                 return
             if mode >= 0:
                 mcu.set_up_pin(self.signal, mode == self.OUT, None if value is None else int(bool(value)))
-            # Inputs are read thousands of times a second; this spares a Python call.
-            self.value = (
-                partial(getitem, levels, self.signal) if mode == self.IN else _output(mcu, self.signal)
-            )
+            self.value = reader(levels, self.signal) if mode == self.IN else _output(mcu, self.signal)
 
         def __call__(self, *level: int) -> Any:
             return self.value(*level)
@@ -139,7 +136,7 @@ class _Watchdog(Peripheral):
 
 def time_module(mcu: Mcu, sleep_us: Callable[[int], None]) -> SimpleNamespace:
     return SimpleNamespace(
-        ticks_us=partial(getitem, mcu.ticks, 0),
+        ticks_us=reader(mcu.ticks, 0),
         ticks_ms=lambda: mcu.clock.local(mcu.now_us) // 1000 & TICKS_MASK,
         ticks_add=_ticks_add,
         ticks_diff=_ticks_diff,

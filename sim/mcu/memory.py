@@ -7,7 +7,7 @@ import sys
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache, partial
-from operator import getitem, setitem
+from operator import setitem
 from types import (
     BuiltinFunctionType,
     CellType,
@@ -22,7 +22,7 @@ from typing import Any
 
 from sim.lanes import Lanes, possibilities
 from sim.mcu.board_modules import Peripheral
-from sim.mcu.words import FLOAT_BITS, INT_BITS, Buffer, Word
+from sim.mcu.words import FLOAT_BITS, INT_BITS, Buffer, Word, reader
 from sim.part import give_own_dict
 
 Store = dict[Any, Any] | list[Any] | bytearray
@@ -69,7 +69,7 @@ class Memory:
             if key.startswith("__") or key in skipped:
                 self._is_new(values[key])
             elif not self._passed_over(f"{name}.{key}", values[key]):
-                getter, setter = partial(getitem, values, key), partial(setitem, values, key)
+                getter, setter = reader(values, key), partial(setitem, values, key)
                 self._slot(f"{name}.{key}", getter, setter, owner=owner, key=key)
 
     def _slot(
@@ -143,7 +143,7 @@ class Memory:
         store = _store_in_array if isinstance(value, array.array) else setitem
         for key in list(value) if isinstance(value, dict) else range(len(value)):
             if not self._passed_over(f"{name}[{key}]", value[key]):
-                access = partial(getitem, value, key), partial(store, value, key)
+                access = reader(value, key), partial(store, value, key)
                 self._slot(f"{name}[{key}]", *access, bits, value if isinstance(value, Buffer) else None, key)
 
     def _class(self, kind: type) -> None:

@@ -19,13 +19,13 @@ _Masks = tuple[int, int, int]
 class _Filter:
     def __init__(self, masks: _Masks) -> None:
         self._masks = masks
-        self._given = self._result = None
+        self._given = self.result = None
 
     def __call__(self, value: Any) -> Any:
         """Most writes repeat the last one."""
-        if value is not self._given and value is not self._result:
-            self._given, self._result = value, lanewise(_stuck, value, self._masks)
-        return self._result if value is self._given else value
+        if value is not self._given and value is not self.result:
+            self._given, self.result = value, lanewise(_stuck, value, self._masks)
+        return self.result if value is self._given else value
 
 
 _Filters = dict[Any, _Filter]
@@ -60,7 +60,8 @@ class StuckBits:
     def poll(self) -> None:
         for word, each in self.polled:
             try:
-                word.set(each(word.get()))
+                if (value := word.get()) is not each.result:
+                    word.set(each(value))
             except LookupError:  # its container has shrunk
                 continue
 

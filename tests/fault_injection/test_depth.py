@@ -13,7 +13,7 @@ from fault_injection.baseline import UnsoundBaseline
 from fault_injection.campaign import Depth
 from fault_injection.coverage import RowEvidence
 from fault_injection.experiment import Experiment, Result, Run, Verdict
-from fault_injection.fault_classes import all_classes, hidden_classes
+from fault_injection.fault_classes import classes_of
 from fault_injection.hazard_groups import group_hazards
 from fault_injection.judge import Judge
 from fault_injection.planning.space import row_key
@@ -83,12 +83,13 @@ def test_classes_share_out_each_rate_and_the_worst_run_stands_for_each(tmp_path)
         for number, (amount, verdict) in enumerate(slips, 1)
     ]
     runs.append(written("RL6:short", Fault("contact-welded", "line"), "dangerous_detected", number=6))
-    assert [(each.number, each.fit) for each in all_classes(runs, campaign)] == [
+    hidden, every = classes_of(runs, campaign)
+    assert [(each.number, each.fit) for each in every] == [
         (2, 12.5),
         (3, 12.5),
         (6, 200),
     ]
-    assert [(each.number, each.rows) for each in hidden_classes(runs, campaign)] == [(2, {"CPL1:slip": 12.5})]
+    assert [(each.number, each.rows) for each in hidden] == [(2, {"CPL1:slip": 12.5})]
 
 
 def test_hazards_are_grouped_by_what_broke_and_where():
