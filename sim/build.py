@@ -38,7 +38,9 @@ class Build:
 
     @cached_property
     def bare(self) -> "Build":
-        return Build(self.design.bare(), self.firmware)
+        bare = Build(self.design.bare(), self.firmware)
+        bare.program = self.program
+        return bare
 
     @cached_property
     def program(self) -> Program:

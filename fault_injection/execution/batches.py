@@ -11,7 +11,7 @@ from fault_injection.targets.choice import TargetChoice
 _LARGEST = 600
 _LARGEST_OF_BITS = 2400  # these are cheap, and the more come together the cheaper
 _LARGEST_IF_SLOW = 8
-_SMALLEST_WORTHWHILE = 48
+_SMALLEST_WORTHWHILE = 100
 
 
 def batches(
@@ -22,7 +22,7 @@ def batches(
     for (_, _, of_bits), akin in groupby(numbered, key=lambda each: _kinship(each[1])):
         largest = _largest(target, of_bits)
         smallest = min(_SMALLEST_WORTHWHILE, count // (2 * workers)) if target.merges else 1
-        while batch := tuple(islice(akin, min(largest, max(left // (workers + 1), smallest, 1)))):
+        while batch := tuple(islice(akin, min(largest, max(left // max(2, workers), smallest, 1)))):
             left -= len(batch)
             yield Batch(batch)
 
