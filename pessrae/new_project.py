@@ -8,11 +8,13 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from safety_analysis.inputs.errors import InputError
-from sim.design import BUNDLED
+from sim import design, firmware_source
 
-TEMPLATES = Path(__file__).parent / "templates" / "project"
+_PACKAGE = Path(__file__).parent
+TEMPLATES = _PACKAGE / "templates" / "project"
 WORKFLOW = ".github/workflows/pessrae.yml"
 
+_MOST_NAMED = 6
 _DESIGN_HEADING = '# Your design. It began as the bundled design `improved`.\nname = "my-design"\n'
 
 
@@ -23,7 +25,7 @@ def project_files(source: str, small: bool = False) -> dict[str, str]:
         raise InputError(cause, place="--source")
     return {
         "design.toml": _text(TEMPLATES / "small.toml") if small else _whole_design(),
-        "design.csv": _text(TEMPLATES / "small.csv" if small else BUNDLED / "improved.csv"),
+        "design.csv": _text(TEMPLATES / "small.csv" if small else design.BUNDLED / "improved.csv"),
         "bench.toml": _text(TEMPLATES / "bench.toml"),
         "pytest.ini": _text(TEMPLATES / "pytest.ini"),
         "tests/test_design.py": _text(TEMPLATES / "test_design.py.in"),
@@ -33,10 +35,24 @@ def project_files(source: str, small: bool = False) -> dict[str, str]:
     }
 
 
+def copied_files(name: str) -> dict[str, str]:
+    """A clone's folder `examples` or `firmware`, as text by relative path."""
+    folder = {"examples": _examples(), "firmware": firmware_source.BUNDLED}[name]
+    paths = [path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file()]
+    if not paths:
+        raise InputError(f"this installation has no {name}; take them from a clone", place="--copy")
+    return {
+        f"{name}/{path.as_posix()}": _text(folder / path)
+        for path in paths
+        if not any(part.startswith((".", "__pycache__")) for part in path.parts)
+    }
+
+
 def write_project(folder: Path, files: dict[str, str]) -> None:
     """Writes nothing if anything is in the way."""
     if taken := [name for name in files if os.path.lexists(folder / name)]:
-        raise InputError(f"already has {', '.join(taken)}; nothing was written", folder)
+        named = ", ".join(taken[:_MOST_NAMED]) + (" and more" if taken[_MOST_NAMED:] else "")
+        raise InputError(f"already has {named}; nothing was written", folder)
     for name in files:
         for parent in (folder / name).parents:
             if os.path.lexists(parent) and not parent.is_dir():
@@ -63,9 +79,15 @@ def is_remote(source: str) -> bool:
     return urlsplit(source).hostname not in (None, "localhost")
 
 
+def _examples() -> Path:
+    """A wheel has them inside this package, and a clone beside it."""
+    packaged = _PACKAGE / "examples"
+    return packaged if packaged.is_dir() else _PACKAGE.parent / "examples"
+
+
 def _whole_design() -> str:
     """Made from the bundled design, so that the two cannot drift apart."""
-    body = re.sub(r"\A(#.*\n)+", "", _text(BUNDLED / "improved.toml"))
+    body = re.sub(r"\A(#.*\n)+", "", _text(design.BUNDLED / "improved.toml"))
     return _DESIGN_HEADING + body.replace('"improved.csv"', '"design.csv"')
 
 

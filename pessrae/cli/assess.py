@@ -32,7 +32,14 @@ Examples:
 @click.option("--exhaustive", is_flag=True, help="Also every bit of every word and register, in every phase.")
 @click.option("--pairs", is_flag=True, help="Every hidden fault with every second, and every common cause.")
 @click.option("--worth", is_flag=True, help="Measure what each diagnostic earns, by switching it off.")
-@click.option("--seed", type=click.IntRange(0, 2**32), default=0, show_default=True, metavar="N")
+@click.option(
+    "--seed",
+    type=click.IntRange(0, 2**32),
+    default=0,
+    show_default=True,
+    metavar="N",
+    help="The same seed draws the same faults.",
+)
 @click.option(
     "--jobs", type=click.IntRange(1, 256), metavar="N", help="Worker processes. By default, one a core."
 )

@@ -23,9 +23,15 @@ from safety_analysis.inputs.table.options import TableOptions
 
 _FILE = click.Path(path_type=Path)
 _ELEMENT_TYPE = click.Choice(["A", "B"])
+_EXAMPLE = """\b
+Example, after `pessrae init --copy examples` unless you are in a clone:
+  pessrae fmeda examples/worksheets/improved.csv --channels 2 --target-sil 2
+"""
 
 
-@click.command("fmeda", short_help="Total a worksheet: rates, SFF, PFH, SIL, and what to fix next.")
+@click.command(
+    "fmeda", short_help="Total a worksheet: rates, SFF, PFH, SIL, and what to fix next.", epilog=_EXAMPLE
+)
 @click.argument("path", metavar="SHEET", type=_FILE)
 @click.option(
     "--channels",
@@ -80,10 +86,6 @@ def command(
     """Total a CSV or xlsx worksheet of one channel: rates, SFF, PFH, SIL, and what to fix next.
 
     Coverage is taken as the worksheet claims it; `pessrae assess` measures it.
-
-    \b
-    Example:
-      pessrae fmeda board.xlsx --channels 2 --target-sil 2
     """
     worksheet = read_worksheet(path, table)
     if part_rates:

@@ -22,7 +22,7 @@ _POSITIVE = click.FloatRange(0, min_open=True)
 _APPROXIMATIONS = ("rare-event", "min-cut-upper-bound", "gate-by-gate")
 _ROOTS_NAMED = 5
 _EXAMPLE = """\b
-Example:
+Example, after `pessrae init --copy examples` unless you are in a clone:
   pessrae fta examples/trees/overspeed.xml --cut-sets 5 --importance --svg tree.svg
 """
 

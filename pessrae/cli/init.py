@@ -1,5 +1,6 @@
 """`pessrae init`: files to start a design of one's own from."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
@@ -11,6 +12,7 @@ _EXAMPLE = """\b
 Examples:
   pessrae init my-escalator
   pessrae init trial --small
+  pessrae init --copy examples
 """
 
 
@@ -22,12 +24,37 @@ Examples:
     metavar="URL|WHEEL",
     help="Where the CI job installs pessrae from. By default, where this copy came from.",
 )
+@click.option(
+    "--copy",
+    type=click.Choice(["examples", "firmware"]),
+    help="Write only this folder: the manual's examples, or a firmware to change and give to --firmware.",
+)
 @json_option
-def command(folder: Path, small: bool, source: str | None, as_json: bool) -> None:
+def command(folder: Path, small: bool, source: str | None, copy: str | None, as_json: bool) -> None:
     """Write a design, worksheet, bench file, test and CI job.
 
     They go into DIR, by default the current folder. If one of them is there already, nothing is written.
     """
+    if copy is None:
+        _start_project(folder, small, source, as_json)
+    elif small or source is not None:
+        raise click.UsageError("--copy writes no project, so leave out --small and --source")
+    else:
+        _copy_folder(folder, copy, as_json)
+
+
+def _copy_folder(folder: Path, name: str, as_json: bool) -> None:
+    from pessrae.new_project import copied_files, write_project
+
+    files = copied_files(name)
+    write_project(folder, files)
+    if as_json:
+        print_json({"folder": str(folder), "files": list(files)})
+    else:
+        click.echo(f"wrote {len(files)} files into {folder / name}")
+
+
+def _start_project(folder: Path, small: bool, source: str | None, as_json: bool) -> None:
     from pessrae.new_project import WORKFLOW, installed_source, is_remote, project_files, write_project
 
     chosen = installed_source() if source is None else source
@@ -40,4 +67,7 @@ def command(folder: Path, small: bool, source: str | None, as_json: bool) -> Non
         return
     for name in files:
         click.echo(f"wrote {folder / name}")
-    click.echo("\nNext, in that folder:\n  pytest\n  pessrae assess --design design.toml --out results")
+    click.echo("\nNext, in that folder:")
+    if not find_spec("pytest"):
+        click.echo("  pip install pytest")
+    click.echo("  pytest\n  pessrae assess --design design.toml --out results")

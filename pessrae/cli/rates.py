@@ -13,8 +13,13 @@ from safety_analysis.inputs.maintenance_records import read_records
 from safety_analysis.inputs.overwrite import refuse_overwriting
 from safety_analysis.inputs.table.options import TableOptions
 
+_EXAMPLE = """\b
+Example, after `pessrae init --copy examples` unless you are in a clone:
+  pessrae rates examples/records/instruments.csv --by equipment,instrument
+"""
 
-@click.command("rates", short_help="Failure rates from maintenance records.")
+
+@click.command("rates", short_help="Failure rates from maintenance records.", epilog=_EXAMPLE)
 @click.argument("records", type=click.Path(path_type=Path))
 @click.option(
     "--by", multiple=True, metavar="COLUMN,...", help="Pool the records that agree in these columns."
@@ -36,10 +41,6 @@ def command(
     """Failure rates, with chi-square bounds, from a CSV or xlsx table of maintenance records.
 
     Each record gives `failures`, the number of `units`, and their `days`, `hours` or `years` in service.
-
-    \b
-    Example:
-      pessrae rates records.csv --by equipment,instrument
     """
     if not 0 < confidence < 1:
         raise click.BadParameter("must be above 0 and below 100%", param_hint="'--confidence'")

@@ -18,8 +18,9 @@ if TYPE_CHECKING:
 _MOST_LANES = 24
 _PREFIXES = {-4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M", 3: "G"}
 _EXAMPLE = """\b
-Example:
-  pessrae trace encoder.sr --a D0 --b D1 --plot encoder.png
+Example, on a capture that the simulator makes:
+  pessrae simulate overspeed --vcd run.vcd
+  pessrae trace run.vcd --a encoder_a --b encoder_b --plot encoder.png
 """
 
 

@@ -50,3 +50,12 @@ def test_every_help_has_an_example_of_its_command_with_options_that_exist(cli, n
 def test_the_first_help_has_an_example_too(cli):
     (example, *_) = examples_in(cli("--help").stdout)
     assert_known_options(example)
+
+
+@pytest.mark.parametrize("name", ["fmeda", "fta", "rates", "trace", "pfh", "replace"])
+def test_the_examples_of_the_analyses_run_as_printed(cli, name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cli("init", "--copy", "examples")
+    for words in examples_in(cli(name, "--help").stdout):
+        outcome = cli(*words)
+        assert outcome.status == 0, outcome.stderr

@@ -12,6 +12,7 @@ from pessrae import load_design, new_project, read_worksheet
 from pessrae.cli import assess
 from pessrae.new_project import WORKFLOW
 from pessrae.simulation import load_build
+from sim.firmware_source import FirmwareSource
 from tests.pessrae.doc_pages import ROOT, run_pytest
 
 SOURCE = "git+https://example.org/pessrae@0123abc"
@@ -115,3 +116,28 @@ def test_a_second_init_leaves_the_first_as_it_is(cli, project):
     before = contents(project)
     assert "already has design.toml" in cli("init", "--small").refusal
     assert contents(project) == before
+
+
+def test_copied_firmware_is_the_bundled_one(cli, tmp_path):
+    assert cli("init", tmp_path, "--copy", "firmware").status == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["firmware"]
+    assert FirmwareSource.read(tmp_path / "firmware").hash == FirmwareSource.read().hash
+
+
+def test_copied_examples_are_those_of_a_clone(cli, tmp_path):
+    files = cli("init", tmp_path, "--copy", "examples", "--json").json["files"]
+    assert "examples/worksheets/korean.csv" in files
+    for name in files:
+        assert (tmp_path / name).read_text("utf-8") == (ROOT / name).read_text("utf-8")
+
+
+def test_a_changed_copy_is_not_overwritten(cli, tmp_path):
+    cli("init", tmp_path, "--copy", "firmware")
+    (tmp_path / "firmware" / "lock.py").write_text("mine")
+    assert "and more; nothing was written" in cli("init", tmp_path, "--copy", "firmware").refusal
+    assert (tmp_path / "firmware" / "lock.py").read_text() == "mine"
+
+
+def test_a_copy_takes_no_options_of_a_project(cli, tmp_path):
+    assert "leave out --small" in cli("init", tmp_path, "--copy", "examples", "--small").refusal
+    assert contents(tmp_path) == {}
