@@ -17,7 +17,7 @@ _KEPT_TRIALS = 1000
 _KEPT_FORKS = 64
 _KEPT_HEALTHY = 3000
 _KEPT_FAULTY = 1500
-_FAULTY_FOR_EACH_RUN = 4  # two forks in the full design, and two in the bare channel
+_FAULTY_FOR_EACH_RUN = 5  # up to three forks in the full design, and two in the bare channel
 _HEALTHY_EVERY_US = 8 * FRAME_US
 
 Log = tuple[Event, ...]

@@ -5,16 +5,17 @@ At a checkpoint, runs in the same state become one, and runs that differ only in
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
-from sim.faults import Faults
-from sim.lanes import Lanes
+from sim.faults import KINDS, Fault, Faults
+from sim.lanes import Bundle, Lanes
 from sim.observation import Event
 from sim.snapshot import Rewinder, Rigid, State
 from sim.trial import FRAME_US, Trial
 
 _LONGEST_STRETCH = 32  # frames, and a power of two; lanes that leave a bundle do its whole stretch again
+_MOST_STRIKES = 24  # in one frame; each costs in proportion to the lanes
 
 Place = tuple[int, State, Faults]
 """A time, the state then, and the faults still to come. With the script, these decide all that follows."""
@@ -55,14 +56,11 @@ class Sweep:
 
     def run(self) -> None:
         while self._times:
-            alike: defaultdict[tuple[Faults, Rigid], list[Stop]] = defaultdict(list)
-            for (_, state, faults), stop in self._waiting.pop(heapq.heappop(self._times)).items():
-                alike[faults, state.rigid].append(stop)
-                self._passed.append(stop)
-            for (faults, _), stops in alike.items():
-                groups = [stops]
-                while groups:
-                    groups += self._advance(groups.pop(), faults)
+            waiting = self._waiting.pop(heapq.heappop(self._times))
+            self._passed += waiting.values()
+            groups = _bundles(waiting)
+            while groups:
+                groups += self._advance(groups.pop(), waiting)
         self._skip_checkpoints()
 
     def _stop(self, place: Place) -> Stop:
@@ -72,33 +70,37 @@ class Sweep:
             heapq.heappush(self._times, at_us)
         return self._waiting[at_us].setdefault(place, Stop(at_us, state))
 
-    def _advance(self, stops: list[Stop], faults: Faults) -> list[list[Stop]]:
+    def _advance(self, places: list[Place], stops: dict[Place, Stop]) -> list[list[Place]]:
         """Gives the groups that went another way, and must do this stretch again."""
-        if stops[0].at_us >= self._trial.script.end_us:
+        if places[0][0] >= self._trial.script.end_us:
             return []
-        bundle = self._rewinder.restore([stop.state for stop in stops if stop.state])
+        bundle = self._rewinder.restore([state for _, state, _ in places])
+        faults, lanes = _strikes([faults for _, _, faults in places], bundle)
         world = self._rewinder.world
-        world.follow(self._trial._replace(faults=faults))
-        states: list[State] = []
-        ended = False
-        while not (states or ended or world.contacts.now_us >= self._trial.script.end_us):
-            checkpoint_us = self._checkpoint_after(world.contacts.now_us, faults)
-            ended = not world.run_unless_finished(checkpoint_us)
-            ended |= checkpoint_us == self._trial.script.end_us and checkpoint_us not in self._forks
-            if not ended:
-                states = self._rewinder.save(bundle)
-        if len(stops) > 1 and any(Lanes.__name__ in event.subject for event in world.log):
-            return [
-                [stop] for stop in stops
-            ]  # the firmware crashed, on something that takes only real numbers
+        world.follow(self._trial._replace(faults=faults), lanes)
+        states = self._run_to_checkpoint(bundle, faults)
+        if len(places) > 1 and any(Lanes.__name__ in event.subject for event in world.log):
+            return [[place] for place in places]  # it crashed on something that takes only real numbers
 
         now_us, events = world.contacts.now_us, tuple(world.log)
         to_come = tuple(fault for fault in faults if fault.at_us >= now_us)
         reach = self.start if now_us in self._forks else self._stop
         reached = [reach((now_us, state, to_come)) for state in states] or [Stop(now_us)] * len(bundle.lanes)
         for lane, following in zip(bundle.lanes, reached, strict=True):
-            stops[lane].events, stops[lane].next = events, following
-        return [[stops[lane] for lane in group] for group in bundle.departed]
+            stop = stops[places[lane]]
+            stop.events, stop.next = events, following
+        return [[places[lane] for lane in group] for group in bundle.departed]
+
+    def _run_to_checkpoint(self, bundle: Bundle, faults: Faults) -> list[State]:
+        """The first at which the state can be saved. Gives nothing if the run ends before."""
+        world, end_us = self._rewinder.world, self._trial.script.end_us
+        while (now_us := world.contacts.now_us) < end_us:
+            checkpoint_us = self._checkpoint_after(now_us, faults)
+            if not world.run_unless_finished(checkpoint_us):
+                break
+            if (checkpoint_us < end_us or end_us in self._forks) and (states := self._rewinder.save(bundle)):
+                return states
+        return []
 
     def _checkpoint_after(self, now_us: int, faults: Faults) -> int:
         """Right after a fault, and then on ever rounder frame numbers, where other runs will be too."""
@@ -115,3 +117,28 @@ class Sweep:
             following = stop.next
             if following and following.next and following.at_us not in self._forks:
                 stop.events, stop.next = stop.events + following.events, following.next
+
+
+def _bundles(places: Iterable[Place]) -> list[list[Place]]:
+    """Faults to come must be the same in all lanes, but for faults in words that strike in the next frame."""
+    alike: defaultdict[tuple[Faults | None, Rigid], list[Place]] = defaultdict(list)
+    for place in places:
+        at_us, state, faults = place
+        by_lane = (
+            len(faults) == 1 and faults[0].at_us < at_us + FRAME_US and KINDS[faults[0].kind].sites == "word"
+        )
+        alike[None if by_lane else faults, state.rigid].append(place)
+    return [
+        group[first : first + size]
+        for (faults, _), group in alike.items()
+        for size in [_MOST_STRIKES if faults is None else len(group)]
+        for first in range(0, len(group), size)
+    ]
+
+
+def _strikes(fault_sets: list[Faults], bundle: Bundle) -> tuple[Faults, dict[Fault, bool]]:
+    """The faults of all lanes, and for those that strike only some, whether it strikes each."""
+    if fault_sets.count(fault_sets[0]) == len(fault_sets):
+        return fault_sets[0], {}
+    lanes = {own[0]: bundle.gather([each == own for each in fault_sets]) for own in fault_sets}
+    return tuple(lanes), lanes

@@ -1,6 +1,6 @@
 """The escalator and the controller's channels, joined in a closed loop and moved on in virtual time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Self
 
 from sim.agenda import Agenda, Due
@@ -69,8 +69,12 @@ class World:
         channels = [part for channel in self.channels for part in channel.parts()]
         return [self.contacts, self._agenda, *self.escalator.parts(), *channels]
 
-    def follow(self, trial: Trial) -> None:
-        """From now on, do as this trial says. Its past must be this world's past."""
+    def follow(self, trial: Trial, lanes: Mapping[Fault, bool] | None = None) -> None:
+        """From now on, do as this trial says. Its past must be this world's past.
+
+        `lanes` can confine faults in words to some lanes of a bundle.
+        """
+        self._lanes = lanes or {}
         now_us = self.contacts.now_us
         self._trial = trial
         slips = [fault for fault in trial.faults if fault.kind == "encoder-slip"]
@@ -192,7 +196,7 @@ class World:
     def _inject(self, now_us: int, fault: Fault) -> None:
         for number, channel in enumerate(self.channels):
             if fault.channel in (None, number) or self._trial.bare:
-                channel.inject(now_us, fault)
+                channel.inject(now_us, fault, self._lanes.get(fault, True))
 
     def _read_contacts(self, now_us: int) -> None:
         contacts, count = self.contacts, len(self.channels)

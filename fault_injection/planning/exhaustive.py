@@ -9,7 +9,7 @@ from itertools import product
 from fault_injection.experiment import Experiment
 from fault_injection.planning.space import FaultSpace
 from fault_injection.planning.stage import Stage
-from fault_injection.routine import Phase, Service
+from fault_injection.routine import Service
 from sim.design import FaultModel
 from sim.faults import KINDS, Fault
 
@@ -23,15 +23,9 @@ def exhaustive_stage(space: FaultSpace) -> Stage:
         for site, bit in space.bits(model):
             strikes[site].append((key, model, bit))
     size = sum(len(space.bits(model)) * len(_levels(model)) for _, model in models) * len(space.phases)
-    # Neighbours are run together, and those of the locked phase have a routine of their own.
-    locked: list[Phase] = [phase for phase in space.phases if phase == "locked"]
-    others: list[Phase] = [phase for phase in space.phases if phase != "locked"]
+    sites = sorted(strikes, key=lambda site: _service(space, site))
     experiments = (
-        each
-        for service, phases, site in product(space.services, (others, locked), strikes)
-        if _service(space, site) == service
-        for strike in strikes[site]
-        for each in _experiments(space, site, phases, *strike)
+        each for site in sites for strike in strikes[site] for each in _experiments(space, site, *strike)
     )
     return Stage("every bit", size, experiments)
 
@@ -48,13 +42,11 @@ def _service(space: FaultSpace, site: str) -> Service:
     return space.services[_chance(space, site) % 2]
 
 
-def _experiments(
-    space: FaultSpace, site: str, phases: list[Phase], key: str, model: FaultModel, bit: int
-) -> Iterator[Experiment]:
+def _experiments(space: FaultSpace, site: str, key: str, model: FaultModel, bit: int) -> Iterator[Experiment]:
     """Each word has its own direction and channel. Each experiment has its own moment and demand."""
     service = _service(space, site)
     channel = None if space.rows[key].shared else _chance(space, site) // 2 % space.design.channels
-    for level, phase in product(_levels(model), phases):
+    for level, phase in product(_levels(model), space.phases):
         draw = random.Random(f"{space.seed} {model.kind} {site} {bit} {level} {phase}")
         routine = space.routines.get(service, phase)
         fault = Fault(

@@ -1,12 +1,14 @@
 """One channel: an MCU with its input circuits, two relays and a supply, and how each fault acts on them."""
 
 from collections.abc import Callable
+from typing import Any
 
 from sim.agenda import Agenda, Due
 from sim.circuit.distortion import Distortion
 from sim.circuit.relay import Relay
 from sim.design import Design
 from sim.faults import DIP_PERIOD_US, KINDS, Fault
+from sim.lanes import lanewise
 from sim.mcu.mcu import Mcu
 from sim.part import Part
 from sim.signals import RELAYS, Signal
@@ -98,13 +100,14 @@ class Channel(Part):
             gpio.set_wire(mirror, relay.released())
         self._on_contacts(now_us)
 
-    def inject(self, now_us: int, fault: Fault) -> None:
+    def inject(self, now_us: int, fault: Fault, in_lane: bool) -> None:
         mcu = self._mcu
         mcu.deliver(now_us)
         sites = KINDS[fault.kind].sites
         if sites == "word":
-            self._corrupt_state(fault)
-        elif sites == "relay":
+            self._corrupt_state(fault, in_lane)
+            return
+        if sites == "relay":
             self._break_relay(fault)
         elif sites in ("input", "switch"):
             self._break_input(fault)
@@ -118,11 +121,11 @@ class Channel(Part):
         self._drive_relays(now_us)
         self._move_relays(now_us)
 
-    def _corrupt_state(self, fault: Fault) -> None:
+    def _corrupt_state(self, fault: Fault, in_lane: bool) -> None:
         if fault.kind == "bit-flip":
-            self._mcu.flip(fault.site, fault.bit)
+            self._mcu.flip(lanewise(_only_if, in_lane, (fault.site, fault.bit)))
         else:
-            self._mcu.hold(fault.site, fault.bit, int(fault.amount))
+            self._mcu.hold(lanewise(_only_if, in_lane, (fault.site, fault.bit, int(fault.amount))))
 
     def _break_relay(self, fault: Fault) -> None:
         relay = self._relays[RELAYS.index(fault.site)]
@@ -175,3 +178,7 @@ class Channel(Part):
                 mcu.throw(now_us, "KeyboardInterrupt" if fault.kind == "ctrl-c" else "RuntimeError")
             case _:
                 raise ValueError(f"no such fault in a channel: {fault.kind}")
+
+
+def _only_if(wanted: bool, item: Any) -> tuple[Any, ...]:
+    return (item,) if wanted else ()

@@ -3,11 +3,12 @@
 import random
 from bisect import bisect_left, insort
 from math import trunc
+from operator import add
 
 from sim.agenda import Agenda, Due
 from sim.circuit.distortion import GLITCH
 from sim.design import Design
-from sim.lanes import settled
+from sim.lanes import lanewise, settled
 from sim.mcu import registers as reg
 from sim.mcu.clock import NEVER, TICKS_MASK, Clock
 from sim.mcu.core import Core, CoreFactory, FirmwareEnded, Flip, HandlerHung, Hold
@@ -247,14 +248,14 @@ class Mcu(Part):
         else:
             self.lateness_us = NEVER
 
-    def flip(self, word: str, bit: int) -> None:
+    def flip(self, flips: tuple[Flip, ...]) -> None:
         if self._core:
-            self._core.flip(((word, bit),))
+            self._core.flip(flips)
         else:
-            self.flips += ((word, bit),)
+            self.flips = lanewise(add, self.flips, flips)
 
-    def hold(self, word: str, bit: int, level: int) -> None:
-        self.holds += ((word, bit, level),)
+    def hold(self, holds: tuple[Hold, ...]) -> None:
+        self.holds = lanewise(add, self.holds, holds)
         if self._core:
             self._core.hold(self.holds)
 

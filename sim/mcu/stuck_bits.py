@@ -6,6 +6,7 @@ offers no hold on other words, such as globals; they are put right after every c
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from sim.lanes import lanewise, possibilities
@@ -83,6 +84,7 @@ class StuckBits:
             self._intercepted[key][2].update(wanted[key])
 
 
+@lru_cache(4096)
 def _masks(holds: tuple[Hold, ...], name: str, bits: int) -> _Masks:
     stuck = ones = 0
     for word, bit, level in holds:
