@@ -17,7 +17,7 @@ _EXAMPLE = """\b
 Examples:
   pessrae assess --out results
   pessrae assess --without relay-feedback --runs 500
-  pessrae assess --exhaustive --pairs --worth --scheduler tcp://127.0.0.1:8786
+  pessrae assess --design initial --runs 200 --json
 """
 
 

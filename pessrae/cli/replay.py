@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from fault_injection.replay import View
 
 _EXAMPLE = """\b
-Examples:
-  pessrae replay results 412 --plot run.png
-  pessrae replay results 412 --show bare
-  pessrae replay results 412 --shrink
+Examples, with a hazard run that assess or its report names:
+  pessrae replay results 5 --plot run.png
+  pessrae replay results 5 --show bare
+  pessrae replay results 5 --shrink
 """
 
 
