@@ -94,6 +94,10 @@ class Sweep:
     def _run_to_checkpoint(self, bundle: Bundle, faults: Faults) -> list[State]:
         """The first at which the state can be saved. Gives nothing if the run ends before."""
         world, end_us = self._rewinder.world, self._trial.script.end_us
+        late = world.contacts.now_us >= max(self._forks) + _LONGEST_STRETCH * FRAME_US
+        if late and not faults and len(bundle.lanes) == 1:  # it would hardly meet another run any more
+            world.run_unless_finished(end_us)
+            return []
         while (now_us := world.contacts.now_us) < end_us:
             checkpoint_us = self._checkpoint_after(now_us, faults)
             if not world.run_unless_finished(checkpoint_us):

@@ -66,9 +66,12 @@ class Memory:
     ) -> None:
         self.stores.append(values)
         for key in sorted(values):
+            value = values[key]
+            if type(value) is str or value is None or id(value) in self.numbering:
+                continue
             if key.startswith("__") or key in skipped:
-                self._is_new(values[key])
-            elif not self._passed_over(f"{name}.{key}", values[key]):
+                self._is_new(value)
+            elif not self._passed_over(f"{name}.{key}", value):
                 getter, setter = reader(values, key), partial(setitem, values, key)
                 self._slot(f"{name}.{key}", getter, setter, owner=owner, key=key)
 

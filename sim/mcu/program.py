@@ -26,21 +26,22 @@ class Program:
     """
 
     def __init__(self, firmware: FirmwareSource) -> None:
-        self.code: dict[str, CodeType] = {}
+        self.code: dict[str, bytes] = {}
+        """By module, marshalled."""
         self.folded: dict[str, set[str]] = {}
         """By module, the names that MicroPython folds into the bytecode, so that they are not state."""
         for path in firmware.files:
             tree = firmware.parse(path)
             module = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
             self.folded[module] = _private_constants(tree)
-            self.code[module] = _compiled(tree, path)
+            self.code[module] = marshal.dumps(_compiled(tree, path))
         for module in list(self.code):  # a folder is a package even without __init__.py
             while module := module.rpartition(".")[0]:
-                self.code.setdefault(module, compile("", module, "exec"))
+                self.code.setdefault(module, marshal.dumps(compile("", module, "exec")))
 
     @staticmethod
-    def configuration(text: str) -> CodeType:
-        return compile(text, GENERATED, "exec", dont_inherit=True)
+    def configuration(text: str) -> bytes:
+        return marshal.dumps(compile(text, GENERATED, "exec", dont_inherit=True))
 
 
 def _compiled(tree: ast.Module, path: str) -> CodeType:
@@ -90,7 +91,7 @@ class Importer:
     def __init__(
         self,
         program: Program,
-        config: CodeType | None = None,
+        config: bytes | None = None,
         provided: Mapping[str, Any] | None = None,
         own_builtins: Mapping[str, Any] | None = None,
     ) -> None:
@@ -121,8 +122,8 @@ class Importer:
         parent = self.load(package) if package else None
         module = self.modules[name] = ModuleType("__main__" if name == "main" else name)
         vars(module)["__builtins__"] = self._builtins
-        # CPython tunes bytecode to the classes that it meets, so code that two MCUs shared would run slower.
-        exec(marshal.loads(marshal.dumps(self._code[name])), vars(module))
+        # Its own copy: CPython tunes bytecode to the classes that it meets, and each MCU has other classes.
+        exec(marshal.loads(self._code[name]), vars(module))
         if parent:
             setattr(parent, last, module)
         return module

@@ -4,7 +4,7 @@ import builtins
 import traceback
 from collections.abc import Hashable, Iterator
 from functools import partial
-from types import CodeType, FrameType
+from types import FrameType
 from typing import Any
 
 from greenlet import getcurrent, greenlet
@@ -22,6 +22,7 @@ from sim.signals import Signal
 # A loop that goes round this often without sleeping is taken to have spent this long.
 _BUSY_TURNS = 1000
 _BUSY_US = 20_000
+_SHORT_RANGES = [range(stop) for stop in range(_BUSY_TURNS)]
 
 
 class _Discarded(BaseException):
@@ -29,7 +30,7 @@ class _Discarded(BaseException):
 
 
 class PythonCore:
-    def __init__(self, program: Program, config: CodeType, wiring: dict[int | str, Signal], mcu: Mcu) -> None:
+    def __init__(self, program: Program, config: bytes, wiring: dict[int | str, Signal], mcu: Mcu) -> None:
         self._mcu = mcu
         self._program = program
         self._handlers: board_modules.Handlers = {}
@@ -131,8 +132,8 @@ class PythonCore:
 
     def close(self) -> None:
         # With its globals gone, a `finally` in the firmware can reach no hardware.
-        for module in self._importer.modules.values():
-            vars(module).clear()
+        while self._importer.modules:
+            vars(self._importer.modules.popitem()[1]).clear()
         if self._thread:
             self._thread.throw(_Discarded())
 
@@ -143,7 +144,8 @@ class PythonCore:
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt) and not self._interrupted:
                 raise  # the user's own Ctrl-C
-            self._ending = _described(error)
+            if self._importer.modules:  # or it has been discarded, and nobody will ask
+                self._ending = _described(error)
 
     def _sleep_us(self, duration_us: int) -> None:
         thread = self._thread
@@ -159,9 +161,11 @@ class PythonCore:
                 raise HandlerHung
             self._sleep_us(_BUSY_US)
 
-    def _range(self, *bounds: int) -> Any:
-        numbers = range(*bounds)
-        return numbers if -_BUSY_TURNS < numbers.stop - numbers.start < _BUSY_TURNS else self._slowly(numbers)
+    def _range(self, first: int, *more: int) -> Any:
+        if not more and 0 <= first < _BUSY_TURNS:  # as a rule
+            return _SHORT_RANGES[first]
+        numbers = range(first, *more)
+        return numbers if abs(numbers.stop - numbers.start) < _BUSY_TURNS else self._slowly(numbers)
 
     def _slowly(self, numbers: range) -> Iterator[int]:
         for number in numbers:
