@@ -1,11 +1,11 @@
 """Runs trials faster than from power-on, with the same answers. docs/simulator.md lists the shortcuts."""
 
-from collections.abc import Sequence
-from functools import cache, partial
+from collections.abc import Sequence, Set
+from functools import cache, cached_property, partial
 from operator import attrgetter
 
 from sim.build import Build
-from sim.faults import KINDS, Faults
+from sim.faults import Faults
 from sim.marks import FaultyMarks, HealthyMarks, Log, Mark, Setting, setting_of, token
 from sim.observation import Observation
 from sim.recent import Recent
@@ -34,14 +34,15 @@ class Accelerator:
         trial = trial._replace(faults=())
         if not self._rewinder(trial).usable:
             return [self._from_power_on(trial._replace(faults=faults)) for faults in fault_sets]
-        words = (self._build.bare if trial.bare else self._build).state_words
-        # The bare channel lacks its diagnostics' words, and a fault in one of them is none.
-        felt = [
-            tuple(fault for fault in faults if fault.site in words or KINDS[fault.kind].sites != "word")
-            for faults in fault_sets
-        ]
+        absent = self._diagnostic_words if trial.bare else ()
+        felt = [tuple(fault for fault in faults if fault.site not in absent) for faults in fault_sets]
         observations = self._observe(trial, list(dict.fromkeys(felt)))
         return [observations[faults] for faults in felt]
+
+    @cached_property
+    def _diagnostic_words(self) -> Set[str]:
+        """The bare channel lacks these, so a fault in one of them is none there."""
+        return self._build.state_words.keys() - self._build.bare.state_words.keys()
 
     def _observe(self, trial: Trial, fault_sets: list[Faults]) -> dict[Faults, Observation]:
         rewinder, name = self._rewinder(trial), token(trial)

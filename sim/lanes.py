@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
-_NUMBERS = frozenset((int, bool, float))
+NUMBERS = frozenset((int, bool, float))
 
 
 class Bundle:
@@ -104,7 +104,7 @@ def _binary(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Ca
     """As `lanewise`, but quicker."""
 
     def method(self: Lanes, other: Any) -> Any:
-        if (kind := type(other)) in _NUMBERS or kind is Lanes:
+        if (kind := type(other)) in NUMBERS or kind is Lanes:
             ours, theirs = self.each(), other.each() if kind is Lanes else repeat(other)
             try:
                 results = list(map(operation, theirs, ours) if reflected else map(operation, ours, theirs))
@@ -122,35 +122,22 @@ def _unary(operation: Callable[[Any], Any]) -> Callable[[Lanes], Any]:
 
 
 def _settling(conversion: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda self, *arguments: conversion(settled(self), *arguments)
+    return lambda *arguments: conversion(*map(settled, arguments))
 
 
 def _behave_as_a_number() -> None:
-    for name in (
-        "add",
-        "sub",
-        "mul",
-        "truediv",
-        "floordiv",
-        "mod",
-        "pow",
-        "lshift",
-        "rshift",
-        "and",
-        "or",
-        "xor",
-    ):
+    methods: dict[str, Callable[..., Any]] = {}
+    for name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "lshift", "rshift", "and", "or", "xor"):
         operation = getattr(operator, f"__{name}__")
-        setattr(Lanes, f"__{name}__", _binary(operation))
-        setattr(Lanes, f"__r{name}__", _binary(operation, reflected=True))
-    for name in ("lt", "le", "eq", "ne", "gt", "ge"):
-        setattr(Lanes, f"__{name}__", _binary(getattr(operator, name)))
-    for name in ("neg", "pos", "abs", "invert"):
-        setattr(Lanes, f"__{name}__", _unary(getattr(operator, name)))
-    conversions = (int, float, operator.index, hash, repr, str, format, iter, len, round, divmod)
-    for conversion in (*conversions, math.floor, math.ceil, math.trunc):
-        setattr(Lanes, f"__{conversion.__name__}__", _settling(conversion))
-    setattr(Lanes, "__rdivmod__", _settling(lambda value, other: divmod(other, value)))  # noqa: B010
+        methods |= {name: _binary(operation), f"r{name}": _binary(operation, reflected=True)}
+    methods |= {name: _binary(getattr(operator, name)) for name in ("lt", "le", "eq", "ne", "gt", "ge")}
+    methods |= {name: _unary(getattr(operator, name)) for name in ("neg", "pos", "abs", "invert")}
+    settling = (int, float, operator.index, hash, repr, str, format, iter, len, round, divmod, pow)
+    methods |= {each.__name__: _settling(each) for each in (*settling, math.floor, math.ceil, math.trunc)}
+    methods["rdivmod"] = _settling(lambda value, other: divmod(other, value))
+    methods["rpow"] = _settling(lambda value, other: pow(other, value))
+    for name, method in methods.items():
+        setattr(Lanes, f"__{name}__", method)
 
 
 _behave_as_a_number()

@@ -107,13 +107,14 @@ class Rewinder:
             rows = tuple(
                 _gathered(each, bundle) for each in zip(*(state.loose for state in states), strict=True)
             )
+        for mcu, core, shape in zip(self._mcus, self._residents, shapes, strict=True):
+            mcu.return_to(core, running=shape is not None)  # first, since a `finally` may still write to pins
         self._parts.restore(parts, rows[: self._parts.row_count])
         firmware = zip(self._mcus, self._residents, shapes, rows[self._parts.row_count :], strict=True)
         for mcu, core, shape, numbers in firmware:
-            mcu.return_to(core, running=shape is not None)
             if shape:
                 self._images[core].restore(shape, numbers, just_saved)
-                core.hold(mcu.holds)
+                core.keep_holding(mcu.holds)
         if len(self._images) > len(self._residents):
             self._images = {core: self._images[core] for core in self._residents}
         self.world.log.clear()

@@ -9,13 +9,14 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 from sim.faults import KINDS, Fault, Faults
-from sim.lanes import Bundle, Lanes
+from sim.lanes import Bundle
 from sim.observation import Event
 from sim.snapshot import Rewinder, Rigid, State
 from sim.trial import FRAME_US, Trial
 
 _LONGEST_STRETCH = 32  # frames, and a power of two; lanes that leave a bundle do its whole stretch again
 _MOST_STRIKES = 24  # in one frame; each costs in proportion to the lanes
+_WRONG_TYPE = ("TypeError", "AttributeError")
 
 Place = tuple[int, State, Faults]
 """A time, the state then, and the faults still to come. With the script, these decide all that follows."""
@@ -27,7 +28,7 @@ class Stop:
 
     at_us: int
     state: State | None = None
-    """Once the sweep is over, only starts and forks have one."""
+    """None where a run ends short of a fork."""
     events: tuple[Event, ...] = ()
     next: "Stop | None" = None
 
@@ -79,8 +80,8 @@ class Sweep:
         world = self._rewinder.world
         world.follow(self._trial._replace(faults=faults), lanes)
         states = self._run_to_checkpoint(bundle, faults)
-        if len(places) > 1 and any(Lanes.__name__ in event.subject for event in world.log):
-            return [[place] for place in places]  # it crashed on something that takes only real numbers
+        if len(places) > 1 and any(event.subject.startswith(_WRONG_TYPE) for event in world.log):
+            return [[place] for place in places]  # the firmware may have crashed for want of a real number
 
         now_us, events = world.contacts.now_us, tuple(world.log)
         to_come = tuple(fault for fault in faults if fault.at_us >= now_us)

@@ -7,14 +7,15 @@ from itertools import compress
 from operator import getitem, is_, setitem
 from typing import Any
 
-from sim.lanes import Lanes
+from sim.lanes import NUMBERS, Lanes, possibilities
 from sim.mcu.memory import Memory
 from sim.part import Row, packed
 
 Shape = tuple[bytes, ...]
-"""All but the numbers: a description of the objects, and then the content of each buffer."""
+"""All but the numbers: a description of the objects, the numbers' types, and the content of each buffer."""
 
-_NUMBERS = frozenset((int, bool, float, Lanes))
+_NUMBERS_OR_LANES = NUMBERS | {Lanes}
+_CONTAINERS = (list, dict, bytearray)
 _PLAIN = frozenset((int, bool, float, str, bytes, type(None)))
 _A_NUMBER = ...
 
@@ -33,13 +34,13 @@ class Image:
             self._layout = self._surveyed()
             numbers = self._layout.numbers()
         assert numbers is not None
-        return (self._layout.description, *map(bytes, self._buffers)), numbers
+        return (self._layout.description, _kinds(numbers), *map(bytes, self._buffers)), numbers
 
     def restore(self, shape: Shape, numbers: Row, just_saved: bool) -> None:
         if shape[0] != self._layout.description or not (just_saved or self._layout.numbers() is not None):
             self._rebuild(shape[0])
         self._layout.write(numbers)
-        for buffer, content in zip(self._buffers, shape[1:], strict=True):
+        for buffer, content in zip(self._buffers, shape[2:], strict=True):
             if buffer != content:
                 bytearray.__setitem__(buffer, slice(None), content)  # past any stuck bit
 
@@ -47,7 +48,12 @@ class Image:
         constants = self._memory.constants
         entries = [
             [
-                (key, _A_NUMBER if type(value) in _NUMBERS and key not in fixed else self._encoded(value))
+                (
+                    key,
+                    _A_NUMBER
+                    if type(value) in _NUMBERS_OR_LANES and key not in fixed
+                    else self._encoded(value),
+                )
                 for key, value in (store.items() if isinstance(store, dict) else enumerate(store))
             ]
             for store in self._stores
@@ -87,13 +93,13 @@ class _Layout:
 
     def __init__(self, stores: Sequence[Any], entries: list[list[tuple[Any, Any]]]) -> None:
         self.description = packed(entries)
-        numeric = [any(value is _A_NUMBER for _, value in each) for each in entries]
-        self._still = [store for store, has_numbers in zip(stores, numeric, strict=True) if not has_numbers]
+        busy = [_is_busy(store, each) for store, each in zip(stores, entries, strict=True)]
+        self._still = [store for store, is_busy in zip(stores, busy, strict=True) if not is_busy]
         self._still_copies = [store.copy() for store in self._still]
-        self._busy = list(compress(stores, numeric))
+        self._busy = list(compress(stores, busy))
         self._sizes = list(map(len, self._busy))
         self._numbers, self._others = _Places(), _Places()
-        for store, each in zip(self._busy, compress(entries, numeric), strict=True):
+        for store, each in zip(self._busy, compress(entries, busy), strict=True):
             for key, value in each:
                 (self._numbers if value is _A_NUMBER else self._others).add(store, key)
         self._other_values = list(self._others.read())
@@ -107,10 +113,26 @@ class _Layout:
             unchanged = all(map(is_, self._others.read(), self._other_values))
         except KeyError:
             return None
-        return numbers if unchanged and _NUMBERS.issuperset(map(type, numbers)) else None
+        return numbers if unchanged and _NUMBERS_OR_LANES.issuperset(map(type, numbers)) else None
 
     def write(self, numbers: Row) -> None:
         self._numbers.write(numbers)
+
+
+def _is_busy(store: Any, entries: list[tuple[Any, Any]]) -> bool:
+    """Other stores are compared whole, which is quicker but would not tell a container from an equal one."""
+    return any(
+        value is _A_NUMBER or (isinstance(store[key], _CONTAINERS) and key != "__builtins__")
+        for key, value in entries
+    )
+
+
+def _kinds(numbers: Row) -> bytes:
+    """1, 1.0 and True are equal, but do not behave alike."""
+    unusual = [
+        (index, type(possibilities(each)[0])) for index, each in enumerate(numbers) if type(each) is not int
+    ]
+    return packed([(index, kind.__name__) for index, kind in unusual if kind is not int])
 
 
 class _Places:

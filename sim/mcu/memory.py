@@ -117,8 +117,8 @@ class Memory:
             if self._is_firmware(type(value.__self__)):
                 self._slot(name, lambda: value.__self__, _immutable)
         elif isinstance(value, FunctionType):
-            if value.__closure__ and self._is_firmware(value):
-                self._closure(value)
+            if self._is_firmware(value):
+                self._function(value)
         elif isinstance(value, type):
             if self._is_firmware(value):
                 self._class(value)
@@ -151,22 +151,34 @@ class Memory:
 
     def _class(self, kind: type) -> None:
         for key, value in sorted(vars(kind).items()):
-            if not key.startswith("__") and not isinstance(value, FunctionType | property | staticmethod):
+            if isinstance(value, FunctionType):
+                self._defaults(value)
+            elif not key.startswith("__") and not isinstance(value, property | staticmethod):
                 self.restorable = False
                 self._slot(
                     f"{kind.__name__}.class.{key}", partial(getattr, kind, key), partial(setattr, kind, key)
                 )
 
-    def _closure(self, function: FunctionType) -> None:
-        self.restorable = False
+    def _defaults(self, function: FunctionType) -> None:
+        """A mutable default argument is state."""
+        for index, value in enumerate(function.__defaults__ or ()):
+            if not isinstance(value, _IMMUTABLE):
+                self._passed_over(f"{function.__qualname__}.defaults[{index}]", value)
+
+    def _function(self, function: FunctionType) -> None:
+        self._defaults(function)
+        self.restorable &= not function.__closure__
         cells: tuple[CellType, ...] = function.__closure__ or ()
         for key, cell in zip(function.__code__.co_freevars, cells, strict=True):
             access = partial(getattr, cell, "cell_contents"), partial(setattr, cell, "cell_contents")
             self._slot(f"{function.__name__}.{key}", *access)
 
+    def owns(self, frame: FrameType) -> bool:
+        return frame.f_globals.get("__builtins__") is self._builtins
+
     def _frame(self, frame: FrameType) -> None:
         """The locals of a function that is waiting for a sleep to end."""
-        if frame.f_globals.get("__builtins__") is not self._builtins:
+        if not self.owns(frame):
             return
         self.restorable &= not _is_in_for_loop(frame.f_code, frame.f_lasti)
         if frame.f_code.co_name == "<module>":

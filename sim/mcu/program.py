@@ -12,17 +12,18 @@ from typing import Any
 
 from sim.firmware_source import GENERATED, FirmwareSource
 from sim.lanes import settled
+from sim.mcu.stuck_bits import unfiltered
 
 LOOP_GUARD = "__loop_guard__"
-_SETTLED = "__settled__"
+_SETTLED, _UNFILTERED = "__settled__", "__unfiltered__"
 _SAME_ON_BOARDS = ("array", "binascii", "collections", "errno", "math", "struct")
 
 
 class Program:
-    """The text is compiled as it is, but for two kinds of added call.
+    """The text is compiled as it is, but for some added calls.
 
-    One in each `while` loop lets virtual time pass. The other settles `Lanes` where a value's type or
-    identity is asked for, and leaves any other value as it is.
+    One in each `while` loop lets virtual time pass. The others keep lanes and stuck bits out of sight
+    where a value's type or identity is asked for.
     """
 
     def __init__(self, firmware: FirmwareSource) -> None:
@@ -49,12 +50,15 @@ def _compiled(tree: ast.Module, path: str) -> CodeType:
         match node:
             case ast.While():
                 node.body.insert(0, ast.copy_location(ast.Expr(_call(LOOP_GUARD)), node))
-            case ast.Call(ast.Name("type" | "isinstance" | "id"), [first, *_]) if (
-                type(first) is not ast.Starred
-            ):
+            case ast.Call(ast.Name("type"), [only]) if type(only) is not ast.Starred:
+                node.func, node.args = (
+                    ast.Name(_UNFILTERED, ast.Load()),
+                    [_call("type", _call(_SETTLED, only))],
+                )
+            case ast.Call(ast.Name("isinstance" | "id"), [first, *_]) if type(first) is not ast.Starred:
                 node.args[0] = _call(_SETTLED, first)
             case ast.Compare(_, [ast.Is() | ast.IsNot()], [ast.Constant(None)]):
-                pass  # no lane holds anything but a number
+                pass  # in the firmware, lanes hold only numbers
             case ast.Compare(left, tests, others) if any(type(test) in (ast.Is, ast.IsNot) for test in tests):
                 node.left = _call(_SETTLED, left)
                 node.comparators = [_call(_SETTLED, each) for each in others]
@@ -106,6 +110,7 @@ class Importer:
             "__import__": self._import,
             LOOP_GUARD: _nothing,
             _SETTLED: settled,
+            _UNFILTERED: unfiltered,
         }
         self._builtins |= own_builtins or {}
 

@@ -4,6 +4,7 @@ import builtins
 import traceback
 from collections.abc import Hashable, Iterator
 from functools import partial
+from operator import is_
 from types import FrameType
 from typing import Any
 
@@ -56,6 +57,7 @@ class PythonCore:
         self._stuck = StuckBits(self._find)
         self._first_rest: Hashable = None
         self._census: list[str] = []
+        self._first_ties: list[object] = []
 
     @property
     def memory(self) -> Memory:
@@ -66,12 +68,25 @@ class PythonCore:
         self._memory = Memory(self._importer.modules, self._program.folded, self._frames())
         self._causes = self._memory.words.get(CAUSES_WORD)
         self._first_rest = self._place()
-        self._census = [type(each).__name__ for each in self._memory.objects]
+        known = [*self._memory.objects, *(handler for handler, _ in self._handlers.values())]
+        self._census = [getattr(each, "__qualname__", type(each).__name__) for each in known]
+        self._first_ties = self._ties()
         return self._memory
 
     def is_at_rest(self) -> bool:
         """It is asleep where it was when it was surveyed, and all its state is within reach."""
-        return self.memory.restorable and bool(self._thread) and self._place() == self._first_rest
+        if not (self.memory.restorable and self._thread and self._place() == self._first_rest):
+            return False
+        ties = self._ties()
+        return len(ties) == len(self._first_ties) and all(map(is_, ties, self._first_ties))
+
+    def _ties(self) -> list[object]:
+        """References that no snapshot holds: interrupt handlers, modules, and the main loop's locals."""
+        ties: list[object] = [*self._handlers.values(), *self._importer.modules.values()]
+        for frame in self._frames():
+            if frame.f_code.co_name != "<module>" and self.memory.owns(frame):
+                ties += frame.f_locals.values()
+        return ties
 
     def is_like(self, other: "PythonCore") -> bool:
         """It is at rest, and the other boot could take on its state."""
@@ -96,7 +111,7 @@ class PythonCore:
         else:
             self._thread.switch()
         if self._stuck.polled:
-            self._stuck.poll()
+            self._stuck.enforce()
         if self._ending:
             ending, self._ending = self._ending, ""
             raise FirmwareEnded(ending)
@@ -109,7 +124,7 @@ class PythonCore:
         except Exception as error:
             raise FirmwareEnded(_described(error)) from None
         if self._stuck.polled:
-            self._stuck.poll()
+            self._stuck.enforce()
 
     def causes(self) -> int:
         if not self._memory:
@@ -120,9 +135,14 @@ class PythonCore:
         for name in dict.fromkeys(name for each in possibilities(flips) for name, _ in each):
             if word := self._find(name):
                 word.set(lanewise(_flipped, word.get(), word.bits, name, flips))
-        self._stuck.enforce()
+        self._stuck.enforce(everywhere=True)
 
     def hold(self, holds: tuple[Hold, ...]) -> None:
+        self._stuck.hold(holds)
+        self._stuck.enforce(everywhere=True)
+
+    def keep_holding(self, holds: tuple[Hold, ...]) -> None:
+        """After a restore, which has brought the words as they were."""
         self._stuck.hold(holds)
 
     def _find(self, word: str) -> Word | None:
@@ -131,7 +151,7 @@ class PythonCore:
         )
 
     def close(self) -> None:
-        # With its globals gone, a `finally` in the firmware can reach no hardware.
+        # With its globals gone, a `finally` in the firmware can do little more.
         while self._importer.modules:
             vars(self._importer.modules.popitem()[1]).clear()
         if self._thread:

@@ -1,7 +1,8 @@
 """Holds bits of the firmware's state at one level, against every write.
 
 Attributes and bytes of buffers are filtered on every write, by giving their owner another class. Python
-offers no hold on other words, such as globals; they are put right after every cycle and every interrupt.
+offers no hold on other words, such as globals, nor on what `struct.pack_into` writes. Those are put right
+after every cycle and every interrupt.
 """
 
 from collections import defaultdict
@@ -12,6 +13,8 @@ from typing import Any
 from sim.lanes import lanewise, possibilities
 from sim.mcu.core import Hold
 from sim.mcu.words import Buffer, Word, altered
+
+_ORIGINAL = "__unfiltered__"
 
 _Masks = tuple[int, int, int]
 """The bits that are stuck, those of them that are 1, and the width of the word."""
@@ -50,16 +53,16 @@ class StuckBits:
                 for name in names
                 if (word := self._find(name))
             ]
-            self.polled = [(word, each) for word, each in self._filters if word.owner is None]
+            self.polled = [
+                (word, each)
+                for word, each in self._filters
+                if word.owner is None or isinstance(word.owner, Buffer)
+            ]
             self._intercept()
-        self.enforce()
 
-    def enforce(self) -> None:
-        for word, each in self._filters:
-            word.set(each(word.get()))
-
-    def poll(self) -> None:
-        for word, each in self.polled:
+    def enforce(self, everywhere: bool = False) -> None:
+        """Put right the words whose writes may have got past their filters, or all."""
+        for word, each in self._filters if everywhere else self.polled:
             try:
                 if (value := word.get()) is not each.result:
                     word.set(each(value))
@@ -96,9 +99,14 @@ def _masks(holds: tuple[Hold, ...], name: str, bits: int) -> _Masks:
 
 def _stuck(value: Any, masks: _Masks) -> Any:
     stuck, ones, bits = masks
-    if type(value) is int and value & stuck == ones:
+    if not stuck or (type(value) is int and value & stuck == ones):
         return value
     return altered(value, bits, ~stuck, ones)
+
+
+def unfiltered(kind: type) -> type:
+    """The class that the firmware gave an object."""
+    return getattr(kind, _ORIGINAL, kind)
 
 
 def _filtering_class(original: type, filters: _Filters) -> type:
@@ -107,7 +115,9 @@ def _filtering_class(original: type, filters: _Filters) -> type:
         members = {"__setitem__": _filtered_setitem(filters)}
     else:
         members = {name: _FilteredAttribute(name, filters) for name in filters}
-    return type(original.__name__, (original,), members | {"__module__": original.__module__})
+    return type(
+        original.__name__, (original,), members | {"__module__": original.__module__, _ORIGINAL: original}
+    )
 
 
 class _FilteredAttribute:

@@ -42,6 +42,8 @@ def altered(value: Any, bits: int, keep: int = -1, invert: int = 0) -> Any:
     after = before & keep ^ invert
     if after == before:
         return value
+    if isinstance(value, bool) and bits == 1:
+        return bool(after)
     if isinstance(value, float):
         return struct.unpack(">f", after.to_bytes(4))[0]
     return after - (1 << INT_BITS) if bits == INT_BITS and after >> INT_BITS - 1 else after

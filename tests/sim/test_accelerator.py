@@ -1,7 +1,6 @@
 """The shortcuts give what a replay from power-on gives, and are really taken."""
 
 import random
-import textwrap
 from contextlib import closing
 from dataclasses import replace
 
@@ -12,14 +11,13 @@ from fault_injection.planning.space import FaultSpace
 from fault_injection.targets.simulator import PlainSimulator, Simulator
 from safety_analysis.fmeda.reader import read_worksheet
 from sim.build import Build
-from sim.design import load_design
 from sim.faults import Fault
-from sim.firmware_source import FirmwareSource
-from sim.trial import FRAME_US
+from sim.timeline import READY_US, run
+from sim.trial import FRAME_US, Script, Trial, Watch
 from sim.world import World
+from tests.sim.against_plain import DESIGN, assert_identical_events, overspeed
 
 MCU = "U45:compute or memory error"
-DESIGN = load_design("improved").changed(functions=["overspeed", "reversal"], analysis={"running_s": 1})
 
 
 @pytest.fixture(scope="module")
@@ -36,32 +34,8 @@ def assert_identical_results(build, experiments):
     return results
 
 
-def assert_identical_events(build, trial, faults):
-    """Gives how many different histories there were."""
-    with closing(Simulator(build)) as fast:
-        observations = fast.run_each(trial, [(fault,) for fault in faults])
-    for fault, quick in zip(faults, observations, strict=True):
-        shortened = trial._replace(script=trial.script._replace(end_us=quick.end_us), faults=(fault,))
-        assert quick.events == PlainSimulator(build).run(shortened).events, fault
-    return len(set(observations))
-
-
-def with_main(before, in_loop):
-    """The bundled firmware, with more in main.py."""
-    source = FirmwareSource.read()
-    main = source.files["main.py"].replace("try:", f"{before}\ntry:")
-    main = main.replace("controller.cycle()", "controller.cycle()\n" + textwrap.indent(in_loop, 8 * " "))
-    return Build(DESIGN, FirmwareSource(source.folder, source.files | {"main.py": main}))
-
-
-def overspeed(space, bare=False):
-    routine = space.routines.get(space.services[0])
-    return routine.demand(routine.probes["overspeed-step"], (), bare=bare)
-
-
 def in_one_service(space, key, count):
-    drawn = (space.draw(key, index) for index in range(count * len(space.services)))
-    return [each for each in drawn if each.service == space.services[0]][:count]
+    return list(space.drawn_in(space.services[0], key, range(count * len(space.services))))[:count]
 
 
 def test_results_for_state_and_register_faults_are_identical_to_plain(space):
@@ -98,55 +72,15 @@ def test_an_inert_fault_does_not_hurry_an_output_that_is_on_its_way(space):
     ],
 )
 def test_runs_that_share_an_execution_have_the_events_that_each_has_alone(space, kind, site, bits):
-    trial, draw = overspeed(space, bare=True), random.Random(site)
+    trial, draw = overspeed(bare=True), random.Random(site)
     moments = (100_000, trial.script.origin_us - 30_000)  # before the boot, and just before the demand
     faults = [Fault(kind, site, 1, bit, 0, at_us + draw.randrange(9999)) for bit in bits for at_us in moments]
     assert 1 < assert_identical_events(space.build, trial, faults) < len(faults)
 
 
-@pytest.mark.parametrize(
-    ("before", "in_loop"),
-    [
-        ("", "assert type(word) is int and isinstance(word, int) and (word < 9) is True"),
-        ("import struct", "assert struct.pack('<i', word)[0] < 9"),
-        ("", "assert dict.fromkeys(range(9))[word] is None"),
-        ("", "assert '%x' % word in '012345678' and word.bit_length() < 4"),
-        ("", "assert 64 // (8 - word) > 0"),
-        ("", "assert bytes(word) < bytes(9) and word in bytes(range(9))"),
-        (
-            "mode = 'calm'",
-            "mode = 'wild' if word > 8 else mode\nword = 0\nassert mode == 'calm' or board.reset()",
-        ),
-        ("log = []", "log += [word] if word > 2 else []\nassert len(log) < 2 * word + 1"),
-    ],
-)
-def test_firmware_cannot_tell_that_its_numbers_stand_for_several_runs(space, before, in_loop):
-    """The bits flip at once, but are first used a few cycles later, when the runs are in one bundle."""
-    guarded = "turns += 1\nif turns > 125:\n" + textwrap.indent(in_loop, " ")
-    build = with_main(f"word = turns = 0\n{before}", guarded)
-    faults = [Fault("bit-flip", "main.word", bit=bit, at_us=2_700_000) for bit in range(5)]
-    assert assert_identical_events(build, overspeed(space, bare=True), faults) > 1
-
-
-@pytest.mark.parametrize(
-    ("before", "in_loop"),
-    [
-        ("def count():\n n = 0\n while n < 150:\n  n += 1\n  yield\nlife = count()", "next(life)"),
-        ("class Life:\n    turns = 0", "Life.turns += 1\nassert Life.turns < 150"),
-        ("for _ in range(150):\n controller.cycle()\n board.sleep()\n1 // 0", ""),
-        ("life = [0]", "life = [life[0] + 1]\nassert life[0] < 150"),
-    ],
-)
-def test_state_that_cannot_be_restored_is_never_taken_from_a_snapshot(space, before, in_loop):
-    """This firmware ends after 150 cycles. A snapshot that missed its count would end it at another time."""
-    trial = space.routines.get(space.services[0]).reveal(())
-    faults = [Fault("link-glitch", at_us=at_us) for at_us in (2_000_000, 3_000_000, 3_100_000)]
-    assert assert_identical_events(with_main(before, in_loop), trial, faults) == 1
-
-
 def test_a_run_that_crashes_or_restarts_the_firmware_does_not_disturb_the_next(space):
     kinds = [("exception", 0), ("link-cut", 0), ("brown-out", 30), ("hang", 0), ("link-echo", 0)]
-    trial = overspeed(space)
+    trial = overspeed()
     faults = [Fault(kind, amount=amount, at_us=trial.script.origin_us - 150_000) for kind, amount in kinds]
     assert assert_identical_events(space.build, trial, faults) > 2
 
@@ -172,3 +106,12 @@ def test_thirty_faults_that_are_alike_cost_less_than_three_replays(space, monkey
             trial, [(each._replace(at_us=draw.randrange(*routine.phases["running"])),) for each in faults]
         )
     assert len(frames) < 3 * replay_frames
+
+
+@pytest.mark.parametrize("delay", ["service_brake_ms", "aux_brake_ms"])
+def test_a_checkpoint_forgets_no_time_that_a_slow_brake_still_needs(delay):
+    design = DESIGN.changed(escalator={delay: 900})
+    runs_up = Script((run(READY_US, 1),), end_us=5_000_000, load=1)
+    trial = Trial(runs_up._replace(origin_us=3_000_000), watch=Watch(("line",), ((4_900_000, 5_000_000),)))
+    faults = [Fault("contact-open", "line" if delay == "service_brake_ms" else "brake", at_us=3_000_000)]
+    assert assert_identical_events(Build(design), trial, faults) == 1
