@@ -64,13 +64,13 @@ def struck(kind, word, bits, level=0):
         ("", "assert pow(word, 2, 7) < 4 and 2**word"),
         (
             "mode = 'calm'",
-            "mode = 'wild' if word > 8 else mode\nword = 0\nassert mode == 'calm' or turns < 130",
+            "mode = 'wild' if word > 8 else mode\nword = 0\nassert mode == 'calm' or turns < 140",
         ),
-        ("last = None", "last = 1 if word > 8 else last\nword = 0\nassert last is None or turns < 130"),
-        ("last = 0", "last = None if word > 8 else last\nword = 0\nassert last is not None or turns < 130"),
-        ("last = 0", "last = 0.0 if word > 8 else last\nword = 0\nturns < 130 or bytes(1)[last]"),
+        ("last = None", "last = 1 if word > 8 else last\nword = 0\nassert last is None or turns < 140"),
+        ("last = 0", "last = None if word > 8 else last\nword = 0\nassert last is not None or turns < 140"),
+        ("last = 0", "last = 0.0 if word > 8 else last\nword = 0\nturns < 140 or bytes(1)[last]"),
         ("log = []", "log += [word] if word > 2 else []\nassert len(log) < 2 * word + 1"),
-        ("log = [0]", "log += [word] if word > 8 else []\nword = 0\nassert len(log) == 1 or turns < 130"),
+        ("log = [0]", "log += [word] if word > 8 else []\nword = 0\nassert len(log) == 1 or turns < 140"),
     ],
 )
 def test_firmware_cannot_tell_that_its_numbers_stand_for_several_runs(before, use):
@@ -162,3 +162,9 @@ def test_a_stuck_bit_shows_only_in_its_own_word_and_run(before, in_loop, word):
     bits = (29, 0) if word == "Band.creep" else (1, 0)
     faults = [*struck("bit-stuck", word, bits, level=1), *struck("bit-flip", "config.RUNAWAY", [0])]
     assert assert_identical_events(with_main(before, in_loop), overspeed(bare=True), faults) > 1
+
+
+def test_what_a_run_changes_after_its_last_checkpoint_does_not_reach_the_next():
+    late = "if turns > 166 and word == 16: mode = 'wild'\nassert mode == 'calm' or word == 16"
+    faults = struck("bit-flip", "main.word", (4, 0))
+    assert assert_identical_events(with_main("mode = 'calm'", late), overspeed(bare=True), faults) == 1
