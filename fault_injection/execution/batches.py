@@ -12,6 +12,7 @@ _LARGEST = 600
 _LARGEST_OF_BITS = 2400  # these are cheap, and the more come together the cheaper
 _LARGEST_IF_SLOW = 8
 _SMALLEST_WORTHWHILE = 100
+_TOO_FEW_TO_MERGE = 12
 
 
 def batches(
@@ -20,7 +21,7 @@ def batches(
     """As large as can be merged, but ever smaller towards the end, so that all workers finish together."""
     left = count
     for (_, _, of_bits), akin in groupby(numbered, key=lambda each: _kinship(each[1])):
-        largest = _largest(target, of_bits)
+        largest = _largest(target, of_bits) if count > _TOO_FEW_TO_MERGE else 1
         smallest = min(_SMALLEST_WORTHWHILE, count // (2 * workers)) if target.merges else 1
         while batch := tuple(islice(akin, min(largest, max(left // max(2, workers), smallest, 1)))):
             left -= len(batch)

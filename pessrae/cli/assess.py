@@ -1,6 +1,10 @@
 """`pessrae assess`: break every part, and report the FMEDA that was measured."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
+from threading import Timer
 from typing import TYPE_CHECKING
 
 import click
@@ -13,6 +17,7 @@ from pessrae.cli.table_options import table_options
 if TYPE_CHECKING:
     from safety_analysis.inputs.table.options import TableOptions
 
+_WORKERS_BUSY_S = 2
 _EXAMPLE = """\b
 Examples:
   pessrae assess --out results
@@ -80,11 +85,13 @@ def command(
     from fault_injection.campaign import Depth
     from fault_injection.targets.target import CannotInject, TargetError
     from pessrae.assessing import assess
-    from pessrae.cli.assessment_output import publish
     from pessrae.cli.progress import stage_progress
 
     try:
-        with stage_progress() as progress:
+        with (
+            _imported_meanwhile("pessrae.cli.assessment_output", "scipy.special"),
+            stage_progress() as progress,
+        ):
             assessment = assess(
                 chosen.design,
                 out=out,
@@ -105,4 +112,23 @@ def command(
         raise click.ClickException(f"refused: {error}") from None
     except TargetError as error:
         raise click.ClickException(f"stopped: {error}") from None
+    from pessrae.cli.assessment_output import publish
+
     return publish(assessment, assessment.folder, as_json)
+
+
+@contextmanager
+def _imported_meanwhile(*modules: str) -> Iterator[None]:
+    """What the reports need, while this process only waits for its workers."""
+
+    def load() -> None:
+        for name in modules:
+            import_module(name)
+
+    timer = Timer(_WORKERS_BUSY_S, load)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()

@@ -69,6 +69,7 @@ def struck(kind, word, bits, level=0):
         ("last = None", "last = 1 if word > 8 else last\nword = 0\nassert last is None or turns < 140"),
         ("last = 0", "last = None if word > 8 else last\nword = 0\nassert last is not None or turns < 140"),
         ("last = 0", "last = 0.0 if word > 8 else last\nword = 0\nturns < 140 or bytes(1)[last]"),
+        ("last = 0", "last = [] if word > 8 else last\nword = 0\nassert last == 0 or turns < 140"),
         ("log = []", "log += [word] if word > 2 else []\nassert len(log) < 2 * word + 1"),
         ("log = [0]", "log += [word] if word > 8 else []\nword = 0\nassert len(log) == 1 or turns < 140"),
     ],
