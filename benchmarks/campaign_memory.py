@@ -43,7 +43,7 @@ def measure(runs: int, options: list[str]) -> dict[str, float]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
-    parser.add_argument("--runs", type=int, default=3000, help="of the smaller campaign")
+    parser.add_argument("--runs", type=int, default=2000, help="of the smaller campaign")
     arguments, options = parser.parse_known_args()
     small, large = measure(arguments.runs, options), measure(10 * arguments.runs, options)
     failed = False

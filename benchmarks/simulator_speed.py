@@ -14,7 +14,7 @@ from sim.design import load_design
 from sim.scenario import Scenario
 from sim.trial import Trial
 
-SIMULATED_S = 600
+SIMULATED_S = 3000
 
 
 def measure(build: Build) -> None:

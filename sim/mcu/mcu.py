@@ -1,7 +1,7 @@
 """One microcontroller: its peripherals, and when its firmware runs. The firmware takes no time."""
 
 import random
-from bisect import bisect_left, insort
+from bisect import insort
 from math import trunc
 from operator import add
 
@@ -158,8 +158,11 @@ class Mcu(Part):
         """Let the edges up to this time reach the pins."""
         inbox, gpio, registers = self.inbox, self._gpio, self._registers.values
         wires, transfer, levels = gpio.wires, gpio.transfer, gpio.levels
-        count = bisect_left(inbox, (until_us + 1,))
-        for at_us, signal, level in inbox[:count]:
+        count = 0
+        for at_us, signal, level in inbox:
+            if at_us > until_us:
+                break
+            count += 1
             if self.missed_interrupts and at_us >= self.stalled_until_us:
                 self._catch_up()
             if level > 1:  # a glitch begins or ends
@@ -264,7 +267,9 @@ class Mcu(Part):
 
     def expect_watchdog(self, now_us: int, end_us: int) -> None:
         """Put its expiry on the agenda if that is before `end_us`. It may yet be fed in time."""
-        if self._watchdog.expiry_local < NEVER and (at_us := self._watchdog.expiry_us()) < end_us:
+        clock = self._clock
+        near = self._watchdog.expiry_local <= clock.offset + end_us * clock.rate + 1  # as a rule it is not
+        if near and (at_us := self._watchdog.expiry_us()) < end_us:
             self._agenda.add(max(at_us, now_us), Due.WATCHDOG, self._channel)
 
     def finish_writing(self, now_us: int) -> None:

@@ -2,7 +2,7 @@
 
 import builtins
 import traceback
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 from operator import is_
 from types import FrameType
@@ -52,7 +52,7 @@ class PythonCore:
         self._turns = 0
         self._ending = ""
         self._memory: Memory | None = None
-        self._causes: Word | None = None
+        self._read_causes: Callable[[], Any] = int
         self._interrupted = False
         self._stuck = StuckBits(self._find)
         self._first_rest: Hashable = None
@@ -66,7 +66,8 @@ class PythonCore:
     def survey(self) -> Memory:
         """Look for state afresh: the firmware may have made more since it booted."""
         self._memory = Memory(self._importer.modules, self._program.folded, self._frames())
-        self._causes = self._memory.words.get(CAUSES_WORD)
+        causes = self._memory.words.get(CAUSES_WORD)
+        self._read_causes = causes.get if causes else int
         self._first_rest = self._place()
         known = [*self._memory.objects, *(handler for handler, _ in self._handlers.values())]
         self._census = [getattr(each, "__qualname__", type(each).__name__) for each in known]
@@ -129,7 +130,8 @@ class PythonCore:
     def causes(self) -> int:
         if not self._memory:
             self.survey()
-        return int(self._causes.get()) if self._causes else 0
+        causes = self._read_causes()
+        return int(causes) if causes else 0
 
     def flip(self, flips: tuple[Flip, ...]) -> None:
         for name in dict.fromkeys(name for each in possibilities(flips) for name, _ in each):
