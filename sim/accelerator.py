@@ -14,7 +14,7 @@ from sim.sweep import Place, Stop, Sweep
 from sim.trial import Script, Trial
 
 _KEPT_WORLDS = 16
-_KEPT_FUTURES = 4000
+_KEPT_FUTURES = 2500
 
 
 class Accelerator:
@@ -47,7 +47,7 @@ class Accelerator:
     def _observe(self, trial: Trial, fault_sets: list[Faults]) -> dict[Faults, Observation]:
         rewinder, name = self._rewinder(trial), token(trial)
         forks = self._faulty.forks_of(trial, len(fault_sets))
-        healthy_start = self._healthy.starts(rewinder, trial)
+        healthy_start = self._healthy.starts(rewinder, trial, len(fault_sets))
         alike: dict[tuple[Mark, Faults], list[Faults]] = {}
         for faults in fault_sets:
             alike.setdefault(self._faulty.start(forks, faults) or healthy_start(faults), []).append(faults)

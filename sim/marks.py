@@ -15,8 +15,9 @@ from sim.trial import FRAME_US, Action, Trial
 
 _KEPT_TRIALS = 1000
 _KEPT_FORKS = 64
-_KEPT_HEALTHY = 3000
+_KEPT_HEALTHY = 1000
 _KEPT_FAULTY = 1500
+_HEALTHY_FOR_EACH_RUN = 2  # one in the full design, and one in the bare channel
 _FAULTY_FOR_EACH_RUN = 5  # up to three forks in the full design, and two in the bare channel
 _HEALTHY_EVERY_US = 8 * FRAME_US
 
@@ -75,8 +76,9 @@ class HealthyMarks:
         self._marks: Recent[_Past, Mark] = Recent(_KEPT_HEALTHY)
         self._last: Recent[Trial, tuple[Mark, int]] = Recent(_KEPT_TRIALS)  # with when the run ends
 
-    def starts(self, rewinder: Rewinder, trial: Trial) -> Callable[[Faults], Start]:
+    def starts(self, rewinder: Rewinder, trial: Trial, runs: int) -> Callable[[Faults], Start]:
         """A run is the fault-free one until the frame of its first fault, which may come too late."""
+        self._marks.limit = max(self._marks.limit, _HEALTHY_FOR_EACH_RUN * runs)
         script = trial.script
         nearest = cache(lambda at_us: self._nearest(rewinder, trial, at_us))
 

@@ -8,7 +8,7 @@ from fault_injection.experiment import Experiment
 from fault_injection.routine import Service
 from fault_injection.targets.choice import TargetChoice
 
-_LARGEST = 600
+_LARGEST = 320
 _LARGEST_OF_BITS = 2400  # these are cheap, and the more come together the cheaper
 _LARGEST_IF_SLOW = 8
 _SMALLEST_WORTHWHILE = 100

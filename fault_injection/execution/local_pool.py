@@ -139,6 +139,7 @@ def _serve(pipe: Connection) -> None:
             try:
                 worker = worker or Worker(campaign)
                 pipe.send(worker.answer(job))
+                gc.collect(1)  # discarded boots would pile up in a long campaign
             except Exception as error:
                 pipe.send(error)
     except (EOFError, OSError):
