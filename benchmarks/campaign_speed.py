@@ -11,7 +11,7 @@ from pathlib import Path
 
 from fault_injection.campaign import Depth
 from fault_injection.experiment import Run
-from fault_injection.judge import Judge
+from fault_injection.judging.judge import Judge
 from fault_injection.store import Store
 from fault_injection.targets.simulator import PlainSimulator
 from pessrae.assessing import assess

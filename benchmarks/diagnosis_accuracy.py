@@ -11,13 +11,13 @@ from contextlib import closing
 
 from fault_injection.diagnosis.diagnosis import diagnose_with
 from fault_injection.experiment import Result, Run, Verdict
-from fault_injection.planning.space import FaultSpace
+from fault_injection.judging.space import FaultSpace
 from fault_injection.summary.symptoms import causes_later
 from fault_injection.targets.simulator import Simulator
 from pessrae.simulation import load_build
 from pessrae.summaries import load_summary
 from safety_analysis.fmeda.reader import read_worksheet
-from sim.standard import SECOND
+from sim.design.standard import SECOND
 
 SEED = 7
 

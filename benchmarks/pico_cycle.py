@@ -7,7 +7,7 @@ import statistics
 import sys
 
 from sim.build import Build
-from sim.design import load_design
+from sim.design.design import load_design
 from tests.hil.emulated.load import measure
 from tests.hil.emulated.pico import image
 

@@ -10,9 +10,9 @@ from collections import Counter
 from types import FrameType
 
 from sim.build import Build
-from sim.design import load_design
-from sim.scenario import Scenario
-from sim.trial import Trial
+from sim.design.design import load_design
+from sim.trials.scenario import Scenario
+from sim.trials.trial import Trial
 
 SIMULATED_S = 3000
 

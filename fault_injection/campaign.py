@@ -13,8 +13,8 @@ from fault_injection.targets.choice import TargetChoice
 from safety_analysis.fmeda.worksheet import Row
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.design import Design
-from sim.firmware_source import FirmwareSource
+from sim.design.design import Design
+from sim.design.firmware_source import FirmwareSource
 
 
 @cache

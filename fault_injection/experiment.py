@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple, Self
 
-from fault_injection.routine import Phase, Service
-from sim.faults import Fault
+from fault_injection.judging.routine import Phase, Service
+from sim.design.faults import Fault
 
 Series = Literal["single", "pair", "common-cause", "shrunk", "worth"]
 

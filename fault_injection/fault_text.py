@@ -7,11 +7,11 @@ from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
 from sim.build import Build
-from sim.design import FaultModel
-from sim.faults import KINDS, NAMED_SITES, Fault
+from sim.design.design import FaultModel
+from sim.design.faults import KINDS, NAMED_SITES, Fault
+from sim.design.standard import SECOND, microseconds
 from sim.mcu.registers import REGISTER_BITS
-from sim.standard import SECOND, microseconds
-from sim.trial import Script
+from sim.trials.trial import Script
 
 _SHAPE = re.compile(r"(?P<what>.+)@(?P<seconds>[^@,]+)(?P<options>(,[^,=]+=[^,]*)*)")
 _LARGEST = 1e9

@@ -8,11 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fault_injection.assessment import Assessment
-    from fault_injection.baseline import UnsoundBaseline
+    from fault_injection.assessment.assessment import Assessment
     from fault_injection.campaign import Depth
     from fault_injection.diagnosis.diagnosis import Diagnosis
-    from fault_injection.outcome import Outcome
+    from fault_injection.judging.baseline import UnsoundBaseline
+    from fault_injection.judging.outcome import Outcome
     from fault_injection.targets.target import CannotInject, TargetError
     from pessrae.assessing import assess, open_assessment
     from pessrae.diagnosing import diagnose
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from safety_analysis.inputs.table.options import TableOptions
     from safety_analysis.risk.model import RiskModel
     from safety_analysis.risk.results import RiskResult
-    from sim.design import Design, load_design
+    from sim.design.design import Design, load_design
 
 __all__ = [
     "Assessment",
@@ -86,18 +86,18 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Assessment": "fault_injection.assessment.Assessment",
+    "Assessment": "fault_injection.assessment.assessment.Assessment",
     "CannotInject": "fault_injection.targets.target.CannotInject",
     "Conditions": "safety_analysis.fmeda.voting.Conditions",
     "Depth": "fault_injection.campaign.Depth",
-    "Design": "sim.design.Design",
+    "Design": "sim.design.design.Design",
     "Diagnosis": "fault_injection.diagnosis.diagnosis.Diagnosis",
     "Effect": "safety_analysis.fmeda.worksheet.Effect",
     "FaultTree": "safety_analysis.fault_tree.model.FaultTree",
     "FieldRate": "safety_analysis.field_rates.FieldRate",
     "InputError": "safety_analysis.inputs.errors.InputError",
     "LimitError": "safety_analysis.fault_tree.limits.LimitError",
-    "Outcome": "fault_injection.outcome.Outcome",
+    "Outcome": "fault_injection.judging.outcome.Outcome",
     "Replacement": "pessrae.maintenance.Replacement",
     "RiskModel": "safety_analysis.risk.model.RiskModel",
     "RiskResult": "safety_analysis.risk.results.RiskResult",
@@ -109,13 +109,13 @@ _HOMES = {
     "TreeBuilder": "safety_analysis.fault_tree.builder.TreeBuilder",
     "TreeLimits": "safety_analysis.fault_tree.limits.Limits",
     "Truncation": "safety_analysis.fault_tree.minimal_sets.Truncation",
-    "UnsoundBaseline": "fault_injection.baseline.UnsoundBaseline",
+    "UnsoundBaseline": "fault_injection.judging.baseline.UnsoundBaseline",
     "Worksheet": "safety_analysis.fmeda.worksheet.Worksheet",
     "assess": "pessrae.assessing.assess",
     "diagnose": "pessrae.diagnosing.diagnose",
     "draw_tree": "safety_analysis.fault_tree.picture.svg.draw_svg",
     "field_rates": "pessrae.maintenance.field_rates",
-    "load_design": "sim.design.load_design",
+    "load_design": "sim.design.design.load_design",
     "load_risk_model": "pessrae.risk_study.load_risk_model",
     "open_assessment": "pessrae.assessing.open_assessment",
     "plan_replacement": "pessrae.maintenance.plan_replacement",

@@ -7,13 +7,13 @@ from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
 
-from fault_injection.assessment import Assessment
+from fault_injection.assessment.assessment import Assessment
 from fault_injection.campaign import Campaign, Depth
 from fault_injection.execution.in_process import InProcess
 from fault_injection.execution.local_pool import LocalPool, usable_cores
+from fault_injection.execution.runner import Progress, run_campaign
 from fault_injection.execution.worker import Executor
-from fault_injection.planning.space import FaultSpace, row_key
-from fault_injection.runner import Progress, run_campaign
+from fault_injection.judging.space import FaultSpace, row_key
 from fault_injection.store import FILE_NAME, Store
 from fault_injection.targets.choice import TargetChoice
 from pessrae.simulation import load_build
@@ -23,7 +23,7 @@ from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.table.grid import listed_columns
 from safety_analysis.inputs.table.options import TableOptions
 from safety_analysis.inputs.toml_file import unknown_name
-from sim.design import FUNCTIONS, Design
+from sim.design.design import FUNCTIONS, Design
 
 DEFAULT_FOLDER = Path("pessrae-out")
 

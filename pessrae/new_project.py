@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from safety_analysis.inputs.errors import InputError
-from sim import design, firmware_source
+from sim.design import design, firmware_source
 
 _PACKAGE = Path(__file__).parent
 TEMPLATES = _PACKAGE / "templates" / "project"

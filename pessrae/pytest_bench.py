@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import pytest
 
-from fault_injection.outcome import Outcome
+from fault_injection.judging.outcome import Outcome
 from fault_injection.targets.choice import TargetChoice
 from fault_injection.targets.target import CannotInject, Target, TargetError
 from pessrae.simulation import Profile, Recording, load_build, plan_trial
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.design import bundled_designs
-from sim.scenario import Scenario
+from sim.design.design import bundled_designs
+from sim.trials.scenario import Scenario
 
 
 class OpenTarget(NamedTuple):

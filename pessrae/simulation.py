@@ -6,16 +6,16 @@ from contextlib import closing
 from pathlib import Path
 
 from fault_injection.fault_text import parse_fault
-from fault_injection.outcome import Outcome
+from fault_injection.judging.outcome import Outcome
 from fault_injection.targets.choice import TargetChoice
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.speed_profile import SpeedProfile, read_profile
 from sim.build import Build
 from sim.decoder import net_count
-from sim.design import Design, load_design
-from sim.firmware_source import FirmwareSource
-from sim.scenario import Scenario, load_scenario, profile_script, recording_script
-from sim.trial import Script, Trial
+from sim.design.design import Design, load_design
+from sim.design.firmware_source import FirmwareSource
+from sim.trials.scenario import Scenario, load_scenario, profile_script, recording_script
+from sim.trials.trial import Script, Trial
 
 Profile = str | Path | SpeedProfile | Sequence[tuple[float, float]]
 Recording = Sequence[tuple[float, int, int]]

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from functools import cached_property, partial
 
-from sim.design import Design
-from sim.firmware_config import config_text
-from sim.firmware_source import GENERATED, FirmwareSource
+from sim.design.design import Design
+from sim.design.firmware_config import config_text
+from sim.design.firmware_source import GENERATED, FirmwareSource
+from sim.design.standard import SECOND
 from sim.mcu.core import CoreFactory
 from sim.mcu.flash import Files
 from sim.mcu.memory import Memory
 from sim.mcu.program import Program
 from sim.mcu.python_core import PythonCore
-from sim.standard import SECOND
-from sim.timeline import READY_US, click_reset, run
-from sim.trial import Script, Trial
+from sim.trials.timeline import READY_US, click_reset, run
+from sim.trials.trial import Script, Trial
 from sim.world import World
 
 Interpreter = Callable[["Build", int], CoreFactory]

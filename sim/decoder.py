@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sim.firmware_source import FirmwareSource
+from sim.design.firmware_source import FirmwareSource
 from sim.mcu.program import Importer, Program
 
 

@@ -3,20 +3,20 @@
 from collections.abc import Mapping, Sequence
 from typing import Self
 
-from sim.agenda import Agenda, Due
 from sim.circuit.channel import Channel
-from sim.design import Design
-from sim.faults import Fault
+from sim.design.design import Design
+from sim.design.faults import Fault
+from sim.design.signals import RELAYS, Edge, Signal
+from sim.design.standard import HOLD_US
 from sim.mcu.clock import NEVER
 from sim.mcu.core import CoreFactory
 from sim.mcu.flash import Files
 from sim.mcu.mcu import Mcu
-from sim.observation import Event, Motion, Observation, Waveforms
-from sim.part import Part
 from sim.plant.escalator import Escalator
-from sim.signals import RELAYS, Edge, Signal
-from sim.standard import HOLD_US
-from sim.trial import FRAME_US, Action, Trial
+from sim.state.agenda import Agenda, Due
+from sim.state.part import Part
+from sim.trials.observation import Event, Motion, Observation, Waveforms
+from sim.trials.trial import FRAME_US, Action, Trial
 
 _WAKE, _FAULT = int(Due.WAKE), int(Due.FAULT)
 

@@ -9,8 +9,8 @@ from fault_injection.diagnosis.reading import Reading, Shown, parse_reading
 from fault_injection.diagnosis.suspects import Suspect, rank_suspects
 from fault_injection.summary.model import Summary
 from safety_analysis.inputs.errors import InputError
-from sim.causes import CAUSES
-from sim.design import FUNCTIONS
+from sim.design.causes import CAUSES
+from sim.design.design import FUNCTIONS
 
 _MOST_NAMED = 6
 _ADVICE = {

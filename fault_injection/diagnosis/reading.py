@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from fault_injection.summary.model import LARGEST_MASK
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
-from sim.causes import CAUSES, cause_names
+from sim.design.causes import CAUSES, cause_names
 
 Shown = str | int | Iterable[str] | None
 Reading = tuple[str, ...] | None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fault_injection.diagnosis.matching import Match, Quality, match
 from fault_injection.diagnosis.reading import Reading
 from fault_injection.summary.model import Symptoms, masks_of
-from sim.causes import cause_names
+from sim.design.causes import cause_names
 
 _LEAST_MODE_SHARE = 0.01  # of the likeliest mode; those below it are not named
 

@@ -5,16 +5,16 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple, Protocol
 
-from fault_injection.baseline import Baseline, check_baseline
 from fault_injection.campaign import Campaign
 from fault_injection.experiment import Experiment, Result, Run, Verdict
-from fault_injection.judge import Judge
-from fault_injection.planning.space import FaultSpace
-from fault_injection.routine import Service
-from fault_injection.shrinking import Shrinker
+from fault_injection.judging.baseline import Baseline, check_baseline
+from fault_injection.judging.judge import Judge
+from fault_injection.judging.routine import Service
+from fault_injection.judging.shrinking import Shrinker
+from fault_injection.judging.space import FaultSpace
 from fault_injection.targets.target import Target, TargetError
 from safety_analysis.inputs.errors import InputError
-from sim.design import Design
+from sim.design.design import Design
 
 
 class BaselineJob(NamedTuple):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatch
 
-from sim.firmware_source import FirmwareSource
+from sim.design.firmware_source import FirmwareSource
 
 NOT_LOGIC = ("board*.py", "telemetry.py")
 """Hardware access, pin maps and status output. Every other file is mutated, so a new one is too."""

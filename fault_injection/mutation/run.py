@@ -21,7 +21,7 @@ from fault_injection.mutation.mutants import Mutant, mutants_of
 from hil.source_folder import write_sources
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
-from sim.firmware_source import BUNDLED, FirmwareSource
+from sim.design.firmware_source import BUNDLED, FirmwareSource
 
 _TESTS = Path("tests/firmware")
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
-from fault_injection.combinations import Classes, put_classes
 from fault_injection.experiment import Experiment, Run
-from fault_injection.fault_classes import FaultClass, classes_of
-from fault_injection.planning.space import FaultSpace
+from fault_injection.findings.combinations import Classes, put_classes
+from fault_injection.findings.fault_classes import FaultClass, classes_of
+from fault_injection.judging.space import FaultSpace
 from fault_injection.planning.stage import Stage
 from fault_injection.store import Store
 

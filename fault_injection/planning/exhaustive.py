@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from itertools import product
 
 from fault_injection.experiment import Experiment
-from fault_injection.planning.space import FaultSpace
+from fault_injection.judging.routine import Service
+from fault_injection.judging.space import FaultSpace
 from fault_injection.planning.stage import Stage
-from fault_injection.routine import Service
-from sim.design import FaultModel
-from sim.faults import KINDS, Fault
+from sim.design.design import FaultModel
+from sim.design.faults import KINDS, Fault
 
 
 def exhaustive_stage(space: FaultSpace) -> Stage:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from fault_injection.campaign import Depth
 from fault_injection.experiment import Verdict
-from fault_injection.hazard_groups import group_hazards
+from fault_injection.findings.hazard_groups import group_hazards
+from fault_injection.judging.shrinking import to_be_shrunk
+from fault_injection.judging.space import FaultSpace
 from fault_injection.planning import sample
 from fault_injection.planning.combinations import combination_stages
 from fault_injection.planning.exhaustive import exhaustive_stage
-from fault_injection.planning.space import FaultSpace
 from fault_injection.planning.stage import Stage
 from fault_injection.planning.worth import worth_stages
-from fault_injection.shrinking import to_be_shrunk
 from fault_injection.store import Store
 
 

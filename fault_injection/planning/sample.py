@@ -11,11 +11,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from fault_injection.experiment import DANGEROUS, Experiment, Verdict, count_of
-from fault_injection.planning.space import FaultSpace
+from fault_injection.judging.space import FaultSpace
 from fault_injection.planning.stage import Stage
 from safety_analysis.fmeda.coverage import CREDIT_CAP, runs_to_earn
 from safety_analysis.fmeda.worksheet import Effect, Row
-from sim.faults import KINDS
+from sim.design.faults import KINDS
 
 _PILOT_RUNS = 6
 _FIT_THAT_EARNS_THE_CAP = 200

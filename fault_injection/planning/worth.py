@@ -8,14 +8,14 @@ safe, and a dangerous fault that stays hidden can only become a hazard.
 from collections.abc import Iterator
 from dataclasses import replace
 
-from fault_injection.coverage import RowEvidence
+from fault_injection.assessment.coverage import RowEvidence
 from fault_injection.experiment import DANGEROUS, Experiment, Run, Verdict
-from fault_injection.planning.space import FaultSpace, row_key
+from fault_injection.judging.space import FaultSpace, row_key
 from fault_injection.planning.stage import Stage
 from fault_injection.store import Store
 from safety_analysis.fmeda.worksheet import Effect
-from sim.causes import cause_mask
-from sim.faults import KINDS
+from sim.design.causes import cause_mask
+from sim.design.faults import KINDS
 
 _ONLOOKERS = {
     "ab-comparison": cause_mask("ab-mismatch"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from fault_injection.assessment import Assessment
+from fault_injection.assessment.assessment import Assessment
 from fault_injection.experiment import Run
 from fault_injection.store import Store
 from fault_injection.summary.model import Identity, Origin, Sample, Summary

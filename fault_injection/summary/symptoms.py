@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 
 from fault_injection.campaign import Campaign
 from fault_injection.experiment import Run
-from fault_injection.planning.space import row_key
-from fault_injection.routine import Routines
+from fault_injection.judging.routine import Routines
+from fault_injection.judging.space import row_key
 from fault_injection.summary.model import Symptoms, codes_of
 from fault_injection.targets.simulator import Simulator
 from fault_injection.targets.target import Target
-from sim.causes import cause_mask
-from sim.standard import HOLD_US, SECOND
-from sim.trial import Watch
+from sim.design.causes import cause_mask
+from sim.design.standard import HOLD_US, SECOND
+from sim.trials.trial import Watch
 
 _MOST_PLAYED_ON = 12  # of each row's silent runs
 

@@ -6,8 +6,8 @@ from fault_injection.targets.target import CannotInject, Target, TargetError
 from hil.bench.bench import Bench
 from hil.bench.errors import BenchError, NoMeans
 from sim.build import Build
-from sim.observation import Observation
-from sim.trial import Trial
+from sim.trials.observation import Observation
+from sim.trials.trial import Trial
 
 
 class BenchTarget:

@@ -5,8 +5,8 @@ from fault_injection.targets.target import CannotInject, Target, TargetError
 from hil.micropython.interpreter import HiddenWordError, MicroPython
 from hil.micropython.process import InterpreterError
 from sim.build import Build
-from sim.observation import Observation
-from sim.trial import Trial
+from sim.trials.observation import Observation
+from sim.trials.trial import Trial
 
 
 class MicroPythonTarget:

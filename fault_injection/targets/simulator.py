@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from sim.accelerator import Accelerator
 from sim.build import Build, Interpreter
-from sim.faults import Faults
-from sim.observation import Observation
-from sim.trial import Trial
+from sim.design.faults import Faults
+from sim.shortcuts.accelerator import Accelerator
+from sim.trials.observation import Observation
+from sim.trials.trial import Trial
 
 
 class PlainSimulator:
@@ -26,7 +26,7 @@ class PlainSimulator:
 
 
 class Simulator:
-    """Gives the same answers as `PlainSimulator`, by the shortcuts of `sim.accelerator`."""
+    """Gives the same answers as `PlainSimulator`, by the shortcuts of `sim.shortcuts.accelerator`."""
 
     name = "sim"
 

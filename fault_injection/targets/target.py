@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
-from sim.observation import Observation
-from sim.trial import Trial
+from sim.trials.observation import Observation
+from sim.trials.trial import Trial
 
 
 class TargetError(Exception):

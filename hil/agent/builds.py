@@ -5,7 +5,7 @@ from pathlib import Path
 
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.firmware_source import GENERATED
+from sim.design.firmware_source import GENERATED
 
 ONBOARD = Path(__file__).resolve().parent / "onboard"
 FRAMING = Path(__file__).resolve().parent.parent / "framing.py"

@@ -7,8 +7,8 @@ from hil.agent.builds import fingerprint
 from hil.agent.caller import Caller, RefusedError
 from hil.agent.rp2040 import Bit, RegisterMap, Write
 from sim.build import Build
-from sim.faults import Fault
-from sim.standard import MILLISECOND
+from sim.design.faults import Fault
+from sim.design.standard import MILLISECOND
 
 AGENT_KINDS = ("bit-flip", "bit-stuck", "register-flip", "register-stuck", "hang", "late-cycle", "exception")
 _PROTOCOL = 1

@@ -7,9 +7,9 @@ from hil.bench.errors import NoMeans
 from hil.stimulus.levels import Levels, spans
 from hil.stimulus.program import Program
 from hil.stimulus.wiring import wire
-from sim.design import Design
-from sim.faults import Fault
-from sim.standard import MILLISECOND
+from sim.design.design import Design
+from sim.design.faults import Fault
+from sim.design.standard import MILLISECOND
 
 KINDS = (*AGENT_KINDS, "ctrl-c")
 _LASTING = ("bit-stuck", "register-stuck", "late-cycle")

@@ -8,8 +8,8 @@ from hil.bench.rig import Rig
 from hil.bench.testbed import Testbed
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.observation import Observation
-from sim.trial import Trial
+from sim.trials.observation import Observation
+from sim.trials.trial import Trial
 
 
 class Bench:

@@ -11,7 +11,7 @@ from hil.stimulus.files import stimulus_files
 from hil.stimulus.wiring import AGENT_PINS
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.firmware_source import GENERATED
+from sim.design.firmware_source import GENERATED
 
 _ORDERS = Path(__file__).resolve().parent / "onboard" / "orders.py"
 _ORDERS_FILE = "orders"

@@ -17,11 +17,11 @@ from hil.stimulus.levels import level_at
 from hil.stimulus.program import Program
 from hil.stimulus.wiring import MARKER, wire
 from sim.build import Build
-from sim.faults import Fault
-from sim.signals import RELAYS
-from sim.standard import MILLISECOND, SECOND
-from sim.timeline import READY_US
-from sim.trial import Script, Trial
+from sim.design.faults import Fault
+from sim.design.signals import RELAYS
+from sim.design.standard import MILLISECOND, SECOND
+from sim.trials.timeline import READY_US
+from sim.trials.trial import Script, Trial
 
 _SCOPE_AGREES_US = 2 * MILLISECOND
 _OPENING_US = 20 * MILLISECOND

@@ -19,10 +19,10 @@ from hil.stimulus.levels import Levels, spans
 from hil.stimulus.program import Program
 from hil.stimulus.wiring import MARKER
 from sim.build import Build
-from sim.design import Design
-from sim.observation import Observation
-from sim.standard import SECOND, microseconds
-from sim.trial import Trial
+from sim.design.design import Design
+from sim.design.standard import SECOND, microseconds
+from sim.trials.observation import Observation
+from sim.trials.trial import Trial
 
 _MOST_PASSES = 8
 

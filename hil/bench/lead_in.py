@@ -11,11 +11,11 @@ from hil.bench.errors import BenchError
 from hil.bench.record import Record
 from hil.stimulus.levels import Levels, held, level_at
 from hil.stimulus.wiring import wire
-from sim.causes import cause_names
-from sim.design import Design
-from sim.signals import RELAYS
-from sim.standard import MILLISECOND, microseconds
-from sim.timeline import READY_US, click_reset
+from sim.design.causes import cause_names
+from sim.design.design import Design
+from sim.design.signals import RELAYS
+from sim.design.standard import MILLISECOND, microseconds
+from sim.trials.timeline import READY_US, click_reset
 
 CLOSED_SWITCHES = ("chain", "comb", "handrail_entry", "cover", "emergency_stop")
 

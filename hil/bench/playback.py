@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hil.stimulus.levels import Changes, Levels, differing, spans, tidied
-from sim.design import Design
-from sim.observation import Event, Motion, Observation
+from sim.design.design import Design
+from sim.design.signals import RELAYS, Signal
+from sim.design.standard import HOLD_US
 from sim.plant.escalator import Escalator
-from sim.signals import RELAYS, Signal
-from sim.standard import HOLD_US
-from sim.timeline import on_frame
-from sim.trial import FRAME_US, Action, Trial, Watch
+from sim.trials.observation import Event, Motion, Observation
+from sim.trials.timeline import on_frame
+from sim.trials.trial import FRAME_US, Action, Trial, Watch
 
 POWER_ACTIONS = ("power-off", "power-on")
 

@@ -4,9 +4,9 @@ from hil.bench.errors import BenchError
 from hil.stimulus.levels import Changes, Levels, level_at, spans, tidied
 from hil.stimulus.program import Program
 from hil.stimulus.wiring import CHANNELS, wire
-from sim.design import Design
-from sim.signals import RELAYS
-from sim.standard import MILLISECOND
+from sim.design.design import Design
+from sim.design.signals import RELAYS
+from sim.design.standard import MILLISECOND
 
 _SLACK_MS = 30
 

@@ -9,9 +9,9 @@ from hil.bench.timebase import Timebase
 from hil.scope import Opening
 from hil.stimulus.levels import Levels
 from hil.stimulus.wiring import wire
-from sim.observation import Event, Observation, Waveforms
-from sim.signals import RELAYS
-from sim.standard import SECOND
+from sim.design.signals import RELAYS
+from sim.design.standard import SECOND
+from sim.trials.observation import Event, Observation, Waveforms
 
 _TOLD_WITHIN_US = SECOND
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hil.stimulus.levels import Changes, level_at
-from sim.standard import MILLISECOND, SECOND
-from sim.trial import FRAME_US
+from sim.design.standard import MILLISECOND, SECOND
+from sim.trials.trial import FRAME_US
 
 _QUARTERS = {(0, 0): 0, (1, 0): 1, (1, 1): 2, (0, 1): 3}
 _WINDOW_US = 60 * MILLISECOND  # centred, so that it adds no delay

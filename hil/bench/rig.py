@@ -18,8 +18,8 @@ from hil.stimulus.levels import spans
 from hil.stimulus.program import LONGEST_US, Program
 from hil.stimulus.wiring import MARKER, wire
 from sim.build import Build
-from sim.faults import Fault
-from sim.standard import MILLISECOND, SECOND, microseconds
+from sim.design.faults import Fault
+from sim.design.standard import MILLISECOND, SECOND, microseconds
 
 TELEMETRY_US = 400 * MILLISECOND
 """How long a run goes on after its answer, for the controllers to tell their causes."""

@@ -7,9 +7,9 @@ import numpy as np
 from hil.bench.errors import BenchError
 from hil.scope import Opening, Scope, ScopeError, ScopeSettings, Shot, measure_opening, open_scope
 from hil.stimulus.levels import Changes, Levels, held, spans
+from sim.design.signals import RELAYS
+from sim.design.standard import HOLD_US, microseconds
 from sim.mcu.clock import NEVER
-from sim.signals import RELAYS
-from sim.standard import HOLD_US, microseconds
 
 _WIDEST_DIAL_STEP = 2.5  # a scope's record can be this much longer than what was asked for
 

@@ -10,12 +10,12 @@ from hil.stimulus.program import SHIFT_US
 from hil.stimulus.wiring import DRIVEN, ENCODER, SWITCHED, wire
 from sim.build import Build
 from sim.circuit.distortion import GLITCH, Distortion
-from sim.design import Design
-from sim.faults import DIP_PERIOD_US, Fault
-from sim.faults import KINDS as ALL_KINDS
-from sim.signals import RELAYS, Edge
-from sim.standard import MILLISECOND
-from sim.trial import Trial
+from sim.design.design import Design
+from sim.design.faults import DIP_PERIOD_US, Fault
+from sim.design.faults import KINDS as ALL_KINDS
+from sim.design.signals import RELAYS, Edge
+from sim.design.standard import MILLISECOND
+from sim.trials.trial import Trial
 
 _FEEDBACKS = {f"{relay}_released": relay for relay in RELAYS}
 _SWITCHES = {

@@ -13,9 +13,9 @@ from hil.stimulus.levels import Levels, spans, tidied
 from hil.stimulus.program import Program
 from hil.stimulus.wiring import MARKER, REFERENCE
 from sim.build import Build
-from sim.observation import Observation
-from sim.standard import SECOND
-from sim.trial import FRAME_US, Action, Trial
+from sim.design.standard import SECOND
+from sim.trials.observation import Observation
+from sim.trials.trial import FRAME_US, Action, Trial
 
 
 class Testbed:

@@ -10,10 +10,10 @@ from hil.bench.read_back import settling_us
 from hil.bench.rig import Rig
 from hil.stimulus.program import Program
 from hil.stimulus.wiring import DRIVEN, ENCODER, SWITCHED, wire
-from sim.design import Design
-from sim.faults import Fault
-from sim.signals import RELAYS
-from sim.standard import MILLISECOND, SECOND, microseconds
+from sim.design.design import Design
+from sim.design.faults import Fault
+from sim.design.signals import RELAYS
+from sim.design.standard import MILLISECOND, SECOND, microseconds
 
 _HOLD_US = 60 * SECOND  # released as soon as all is read
 _READS = 30

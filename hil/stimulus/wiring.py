@@ -1,6 +1,6 @@
 """The stimulus board's outputs and inputs, in the order of their pins. docs/wiring.md shows the circuit."""
 
-from sim.signals import RELAYS, SWITCHES
+from sim.design.signals import RELAYS, SWITCHES
 
 CHANNELS = 2
 

@@ -18,9 +18,9 @@ from hil.bench.bench_file import FORMAT
 from hil.virtual.scope import VirtualScope
 from hil.virtual.workshop import PROBES, Workshop
 from sim.build import Build
-from sim.standard import MILLISECOND, SECOND
-from sim.timeline import READY_US
-from sim.trial import FRAME_US
+from sim.design.standard import MILLISECOND, SECOND
+from sim.trials.timeline import READY_US
+from sim.trials.trial import FRAME_US
 
 HEADER = "# Written by `pessrae bench virtual`, and good only while that runs.\n"
 

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 
 from hil.stimulus.wiring import DRIVEN, ENCODER, SWITCHED, wire
-from sim.agenda import Agenda, Due
 from sim.circuit.channel import Channel
-from sim.design import Design
+from sim.design.design import Design
+from sim.design.signals import RELAYS, Edge, Signal
+from sim.design.standard import MILLISECOND
 from sim.mcu.clock import NEVER
 from sim.mcu.core import CoreFactory
 from sim.mcu.flash import Files
 from sim.mcu.mcu import Mcu
-from sim.observation import Event
-from sim.signals import RELAYS, Edge, Signal
-from sim.standard import MILLISECOND
+from sim.state.agenda import Agenda, Due
+from sim.trials.observation import Event
 
 Change = tuple[int, str, int]
 """Time in microseconds, wire, new level."""

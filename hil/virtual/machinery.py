@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from hil.stimulus.wiring import REFERENCE, wire
 from hil.virtual.circuit import Change
-from sim.design import Design
+from sim.design.design import Design
+from sim.design.signals import RELAYS, Edge, Signal
 from sim.plant.escalator import Escalator
-from sim.signals import RELAYS, Edge, Signal
-from sim.trial import Action
+from sim.trials.trial import Action
 
 
 class Machinery:

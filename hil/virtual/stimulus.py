@@ -9,8 +9,8 @@ from hil.stimulus.wiring import INPUTS
 from hil.virtual.circuit import Change
 from hil.virtual.pio import output_changes
 from hil.virtual.port import Port
+from sim.design.standard import MILLISECOND, SECOND
 from sim.mcu.clock import TICKS_MASK
-from sim.standard import MILLISECOND, SECOND
 
 STAND_IN = Path(__file__).resolve().parent / "onboard" / "hardware.py"
 

@@ -14,8 +14,8 @@ from hil.virtual.port import Port
 from hil.virtual.scope import VirtualScope
 from hil.virtual.stimulus import STAND_IN, VirtualStimulus
 from sim.build import Build
-from sim.standard import SECOND
-from sim.trial import FRAME_US
+from sim.design.standard import SECOND
+from sim.trials.trial import FRAME_US
 
 PROBES = {MARKER: 1, "line": 2, "brake": 3}
 """The scope's channel on each wire."""

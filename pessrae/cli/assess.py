@@ -81,8 +81,8 @@ def command(
     Writes report.html, worksheet.csv, worksheet.xlsx, fault-tree.xml, results.json and junit.xml. After an
     interruption the same command resumes. Exits with 1 unless every safety function meets its SIL target.
     """
-    from fault_injection.baseline import UnsoundBaseline
     from fault_injection.campaign import Depth
+    from fault_injection.judging.baseline import UnsoundBaseline
     from fault_injection.targets.target import CannotInject, TargetError
     from pessrae.assessing import assess
     from pessrae.cli.progress import stage_progress

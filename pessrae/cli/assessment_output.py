@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from fault_injection.assessment import FIGURES, Assessment
+from fault_injection.assessment.assessment import FIGURES, Assessment
+from fault_injection.assessment.system_tree import system_tree
 from fault_injection.experiment import Verdict
-from fault_injection.system_tree import system_tree
 from pessrae.cli.output import EXIT_CHECK_FAILED, warn
 from pessrae.cli.terminal import print_table
 from pessrae.report import wording

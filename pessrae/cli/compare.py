@@ -9,7 +9,7 @@ from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn
 from pessrae.cli.parameters import PATH, finite
 
 if TYPE_CHECKING:
-    from fault_injection.comparison import Change, Comparison
+    from fault_injection.assessment.comparison import Change, Comparison
 
 _SHOWN = 12
 _FIGURES = {
@@ -60,7 +60,7 @@ def command(before: Path, after: Path, pfh_tolerance: float, time_tolerance: flo
     Exits with 1 on a regression: a new hazard, a worse verdict for the same experiment, an error, a lower
     SIL, a higher PFH or a smaller margin.
     """
-    from fault_injection.comparison import Comparison, Tolerance
+    from fault_injection.assessment.comparison import Comparison, Tolerance
     from fault_injection.store import Store
 
     with Store.open(before) as old, Store.open(after) as new:

@@ -71,7 +71,7 @@ def command(
 
 def _list_causes(as_json: bool) -> None:
     from pessrae.cli.terminal import print_table
-    from sim.causes import CAUSES, cause_mask
+    from sim.design.causes import CAUSES, cause_mask
 
     rows = [(cause.name, f"{cause_mask(cause.name):07x}", cause.meaning) for cause in CAUSES]
     if as_json:

@@ -112,7 +112,7 @@ def _list(as_json: bool) -> int:
 
 def _show_causes(ports: list[str], as_json: bool) -> int:
     from hil.flashing.telemetry import read_causes
-    from sim.causes import CAUSES, cause_names
+    from sim.design.causes import CAUSES, cause_names
 
     masks = {port: read_causes(port) for port in ports}
     found = {port: None if mask is None else cause_names(mask) for port, mask in masks.items()}

@@ -43,7 +43,7 @@ def command(
     from fault_injection.execution.local_pool import usable_cores
     from fault_injection.mutation.run import MutationError, find_tests, run_mutation
     from pessrae.cli.progress import stage_progress
-    from sim.firmware_source import FirmwareSource
+    from sim.design.firmware_source import FirmwareSource
 
     source, folder = FirmwareSource.read(firmware), find_tests(tests)
     try:

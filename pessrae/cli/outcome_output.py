@@ -12,8 +12,8 @@ from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn
 from pessrae.cli.parameters import FILE, check_outputs
 
 if TYPE_CHECKING:
-    from fault_injection.outcome import DemandResult, Outcome
-    from sim.design import Design
+    from fault_injection.judging.outcome import DemandResult, Outcome
+    from sim.design.design import Design
 
 _OPTIONS = {
     "vcd": click.option("--vcd", type=FILE, help="Write the waveforms, for PulseView or GTKWave."),
@@ -36,7 +36,7 @@ class OutcomeOutput:
     ) -> int:
         """Write and print all that was asked for. Gives the exit status."""
         if self.vcd:
-            from sim.vcd_file import write_vcd
+            from sim.trials.vcd_file import write_vcd
 
             self.vcd.parent.mkdir(parents=True, exist_ok=True)
             write_vcd(self.vcd, outcome.observation, outcome.trial.script.origin_us)

@@ -11,7 +11,7 @@ from pessrae.cli.output import warn
 from pessrae.cli.parameters import PATH
 
 if TYPE_CHECKING:
-    from fault_injection.replay import View
+    from fault_injection.judging.replay import View
 
 _EXAMPLE = """\b
 Examples, with a hazard run that assess or its report names:
@@ -49,7 +49,7 @@ def command(
     Uses the firmware and design in the campaign. Times count from the fault. Exits with 1 on a hazard.
     """
     from fault_injection.campaign import method_hash
-    from fault_injection.replay import shrunk, trial_to_show
+    from fault_injection.judging.replay import shrunk, trial_to_show
     from fault_injection.store import FILE_NAME, Store
     from fault_injection.targets.choice import TargetChoice
     from pessrae.simulation import run_trial

@@ -109,7 +109,7 @@ def command(
 
 def _list_scenarios(as_json: bool) -> None:
     from pessrae.cli.terminal import print_table
-    from sim.scenario import bundled_scenarios, load_scenario
+    from sim.trials.scenario import bundled_scenarios, load_scenario
 
     rows = [(name, load_scenario(name).description) for name in bundled_scenarios()]
     if as_json:

@@ -8,13 +8,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fault_injection.outcome import Outcome
+from fault_injection.judging.outcome import Outcome
 from hil.captures.model import Floats
 from hil.captures.outline import outline
 from pessrae.plots.colours import GREY
 from pessrae.plots.style import new_figure, styled
 from pessrae.plots.traces import Curve, Pen, RunTraces, run_traces
-from sim.design import Design
+from sim.design.design import Design
 
 _LEGEND_COLUMNS = 7
 _SPEED_INCHES = 2.8

@@ -5,12 +5,12 @@ from itertools import pairwise
 from math import isclose
 from typing import Literal, NamedTuple
 
-from fault_injection.outcome import Outcome
+from fault_injection.judging.outcome import Outcome
 from pessrae.plots.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
-from sim.design import Design
-from sim.observation import Motion
-from sim.standard import OVERSPEED_RATIO, RUNAWAY_RATIO, SECOND
-from sim.vcd_file import logic_traces
+from sim.design.design import Design
+from sim.design.standard import OVERSPEED_RATIO, RUNAWAY_RATIO, SECOND
+from sim.trials.observation import Motion
+from sim.trials.vcd_file import logic_traces
 
 Point = tuple[float, float]
 

@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fault_injection.assessment import Assessment
-from fault_injection.system_tree import SystemTree, system_tree
+from fault_injection.assessment.assessment import Assessment
+from fault_injection.assessment.system_tree import SystemTree, system_tree
 from pessrae.report.folder import OutputFolder
 from pessrae.report.junit import junit_xml
 from pessrae.report.page import page_html

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Literal, NamedTuple
 
-from fault_injection.assessment import Assessment
-from fault_injection.coverage import RowEvidence
+from fault_injection.assessment.assessment import Assessment
+from fault_injection.assessment.coverage import RowEvidence
 from fault_injection.experiment import Run, Verdict
-from fault_injection.planning.space import row_key
+from fault_injection.judging.space import row_key
 from pessrae.report import wording
 from pessrae.report.findings import Findings
 from safety_analysis.fault_tree.formats.xml_text import DECLARATION, escape

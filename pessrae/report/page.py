@@ -9,10 +9,10 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from fault_injection.assessment import FIGURES, Assessment
+from fault_injection.assessment.assessment import FIGURES, Assessment
+from fault_injection.assessment.system_tree import SystemTree
+from fault_injection.assessment.timing import Distribution
 from fault_injection.experiment import Verdict
-from fault_injection.system_tree import SystemTree
-from fault_injection.timing import Distribution
 from pessrae.report import waveforms, wording
 from pessrae.report.findings import Findings
 from pessrae.report.gaps import Gaps
@@ -23,7 +23,7 @@ from safety_analysis.fault_tree.picture.svg import draw_svg
 from safety_analysis.fault_tree.wording import counted
 from safety_analysis.fmeda.improvement import routes_to_sil
 from safety_analysis.fmeda.sil import sil_name
-from sim.design import DIAGNOSTICS
+from sim.design.design import DIAGNOSTICS
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _MOST_BOXES = 26  # of the fault tree, which is then still legible on a sheet of A4

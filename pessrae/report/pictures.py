@@ -3,11 +3,11 @@
 import math
 from itertools import accumulate
 
-from fault_injection.timing import Distribution
+from fault_injection.assessment.timing import Distribution
 from pessrae.plots.colours import BLUE
 from pessrae.plots.traces import Curve, Pen, RunTraces, steps
 from pessrae.report.drawing import Drawing, Picture, Scale
-from sim.standard import MILLISECOND, SECOND
+from sim.design.standard import MILLISECOND, SECOND
 
 _TOP, _AXIS_HEIGHT = 8, 38
 _RUN_WIDTH, _RUN_LEFT, _RUN_RIGHT = 580, 92, 40

@@ -6,11 +6,11 @@ from importlib.metadata import version
 
 import tomli_w
 
-from fault_injection.assessment import Assessment
+from fault_injection.assessment.assessment import Assessment
 from fault_injection.campaign import Campaign
 from safety_analysis.fmeda.reader import read_worksheet
-from sim.design import bundled_designs, load_design
-from sim.firmware_source import FirmwareSource
+from sim.design.design import bundled_designs, load_design
+from sim.design.firmware_source import FirmwareSource
 
 
 @dataclass(frozen=True)

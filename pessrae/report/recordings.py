@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from fault_injection.assessment import Assessment
+from fault_injection.assessment.assessment import Assessment
 from fault_injection.experiment import Run
 from pessrae.plots.colours import BLUE
 from pessrae.plots.traces import SCOPE_WIRES, Curve, Pen, RunTraces, wire_corners
 from pessrae.report.pictures import run_picture
 from pessrae.report.waveforms import Waveform
 from pessrae.report.wording import duration
-from sim.standard import SECOND
+from sim.design.standard import SECOND
 
 _MARKER = "scope.demand"
 _AFTERMATH = 1.2  # a lane goes on a little past its last edge

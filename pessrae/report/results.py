@@ -3,8 +3,8 @@
 import json
 from collections.abc import Iterator
 
-from fault_injection.assessment import Assessment
-from fault_injection.system_tree import SystemTree
+from fault_injection.assessment.assessment import Assessment
+from fault_injection.assessment.system_tree import SystemTree
 
 FORMAT = 1
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from fault_injection.campaign import Campaign, method_hash
 from fault_injection.experiment import Run
-from fault_injection.outcome import Outcome
-from fault_injection.replay import trial_to_show
+from fault_injection.judging.outcome import Outcome
+from fault_injection.judging.replay import trial_to_show
 from fault_injection.targets.choice import TargetChoice
 from fault_injection.targets.target import CannotInject, TargetError
 from pessrae.plots.traces import run_traces
@@ -16,10 +16,10 @@ from pessrae.report.pictures import run_picture
 from pessrae.report.wording import duration, elapsed
 from pessrae.simulation import plan_trial, run_trial
 from safety_analysis.inputs.errors import InputError
+from sim.design.standard import SECOND
 from sim.plant.demands import DEMANDS
-from sim.scenario import load_scenario
-from sim.standard import SECOND
-from sim.trial import Trial
+from sim.trials.scenario import load_scenario
+from sim.trials.trial import Trial
 
 PAPER_SCENARIOS = ("overspeed", "phase-loss", "feedback-register")
 

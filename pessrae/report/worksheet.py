@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fault_injection.assessment import Assessment
+from fault_injection.assessment.assessment import Assessment
 from fault_injection.experiment import Verdict
 from pessrae.report.wording import source_of
 from safety_analysis.fmeda.summary_sheet import Scope

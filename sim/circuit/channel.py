@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from typing import Any
 
-from sim.agenda import Agenda, Due
 from sim.circuit.distortion import Distortion
 from sim.circuit.relay import Relay
-from sim.design import Design
-from sim.faults import DIP_PERIOD_US, KINDS, Fault
-from sim.lanes import lanewise
+from sim.design.design import Design
+from sim.design.faults import DIP_PERIOD_US, KINDS, Fault
+from sim.design.signals import RELAYS, Signal
+from sim.design.standard import MILLISECOND
 from sim.mcu.mcu import Mcu
-from sim.part import Part
-from sim.signals import RELAYS, Signal
-from sim.standard import MILLISECOND
+from sim.state.agenda import Agenda, Due
+from sim.state.lanes import lanewise
+from sim.state.part import Part
 
 _DIP_ENDS, _DIP_BEGINS = 0, 1
 _COILS = (int(Signal.line_coil), int(Signal.brake_coil))

@@ -2,9 +2,9 @@
 
 from bisect import insort
 
-from sim.part import Part
-from sim.signals import Edge
-from sim.standard import MILLISECOND, SECOND
+from sim.design.signals import Edge
+from sim.design.standard import MILLISECOND, SECOND
+from sim.state.part import Part
 
 GLITCH, GLITCH_OVER = 2, 3  # in place of a level: the pin sees the opposite of its wire, and then the wire
 _GLITCH_US = 100

@@ -1,8 +1,8 @@
 """A force-guided relay with its driver: a main contact, and a mirror contact that closes when it is open."""
 
-from sim.design_parts import Hardware
-from sim.part import Part
-from sim.standard import MILLISECOND
+from sim.design.parts import Hardware
+from sim.design.standard import MILLISECOND
+from sim.state.part import Part
 
 
 class Relay(Part):

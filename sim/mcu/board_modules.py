@@ -7,11 +7,11 @@ from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
+from sim.design.signals import Signal
 from sim.mcu.clock import TICKS_MASK
 from sim.mcu.mcu import Mcu
 from sim.mcu.registers import OUT
 from sim.mcu.words import reader
-from sim.signals import Signal
 
 Handlers = dict[int, tuple[Callable[[Any], object], Any]]
 """By signal, an interrupt's handler and the pin that it is called with."""

@@ -2,9 +2,9 @@
 
 from math import ceil, trunc
 
-from sim.lanes import settled
 from sim.mcu.registers import TICK_CYCLES, TICK_ON
-from sim.part import Part
+from sim.state.lanes import settled
+from sim.state.part import Part
 
 TICKS_MASK = (1 << 30) - 1
 NEVER = 1 << 60

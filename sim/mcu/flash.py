@@ -1,6 +1,6 @@
 """The MCU's files. A write takes time, and counts only once it is complete."""
 
-from sim.part import Part
+from sim.state.part import Part
 
 Files = tuple[tuple[str, bytes], ...]
 

@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from sim.lanes import lanewise
+from sim.design.signals import OUTPUTS, SWITCHES, Signal
 from sim.mcu.registers import CTRL, INPUT_ENABLE, OE, OUT, OUTPUT_DISABLE, PAD, SIO, UART, Registers
-from sim.part import Part
-from sim.signals import OUTPUTS, SWITCHES, Signal
+from sim.state.lanes import lanewise
+from sim.state.part import Part
 
 _PLAIN = (0, 1)
 _SUPPLY = int(Signal.switch_supply)

@@ -7,9 +7,9 @@ from itertools import compress
 from operator import getitem, is_, setitem
 from typing import Any
 
-from sim.lanes import NUMBERS, Lanes, possibilities
 from sim.mcu.memory import Memory
-from sim.part import Row, packed
+from sim.state.lanes import NUMBERS, Lanes, possibilities
+from sim.state.part import Row, packed
 
 Shape = tuple[bytes, ...]
 """All but the numbers: a description of the objects, the numbers' types, and the content of each buffer."""

@@ -5,10 +5,10 @@ from bisect import insort
 from math import trunc
 from operator import add
 
-from sim.agenda import Agenda, Due
 from sim.circuit.distortion import GLITCH
-from sim.design import Design
-from sim.lanes import lanewise, settled
+from sim.design.design import Design
+from sim.design.signals import OUTPUTS, Edge, Signal
+from sim.design.standard import MILLISECOND, SECOND
 from sim.mcu import registers as reg
 from sim.mcu.clock import NEVER, TICKS_MASK, Clock
 from sim.mcu.core import Core, CoreFactory, FirmwareEnded, Flip, HandlerHung, Hold
@@ -16,10 +16,10 @@ from sim.mcu.flash import Files, Flash
 from sim.mcu.gpio import Gpio
 from sim.mcu.uart import Uart
 from sim.mcu.watchdog import Watchdog
-from sim.observation import Event
-from sim.part import Part
-from sim.signals import OUTPUTS, Edge, Signal
-from sim.standard import MILLISECOND, SECOND
+from sim.state.agenda import Agenda, Due
+from sim.state.lanes import lanewise, settled
+from sim.state.part import Part
+from sim.trials.observation import Event
 
 _BLOCKED_PRINT_US = 500 * MILLISECOND
 _WAKE = int(Due.WAKE)

@@ -20,10 +20,10 @@ from types import (
 )
 from typing import Any
 
-from sim.lanes import Lanes, possibilities
 from sim.mcu.board_modules import Peripheral
 from sim.mcu.words import FLOAT_BITS, INT_BITS, Buffer, Word, reader
-from sim.part import give_own_dict
+from sim.state.lanes import Lanes, possibilities
+from sim.state.part import give_own_dict
 
 Store = dict[Any, Any] | list[Any] | bytearray
 _IMMUTABLE = (int, float, Lanes, str, bytes, tuple, type(None))

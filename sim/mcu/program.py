@@ -10,9 +10,9 @@ from collections.abc import Mapping, Sequence
 from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any
 
-from sim.firmware_source import GENERATED, FirmwareSource
-from sim.lanes import settled
+from sim.design.firmware_source import GENERATED, FirmwareSource
 from sim.mcu.stuck_bits import unfiltered
+from sim.state.lanes import settled
 
 LOOP_GUARD = "__loop_guard__"
 _SETTLED, _UNFILTERED = "__settled__", "__unfiltered__"

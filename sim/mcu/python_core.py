@@ -10,7 +10,7 @@ from typing import Any
 
 from greenlet import getcurrent, greenlet
 
-from sim.lanes import lanewise, possibilities
+from sim.design.signals import Signal
 from sim.mcu import board_modules
 from sim.mcu.core import CAUSES_WORD, FirmwareEnded, Flip, HandlerHung, Hold
 from sim.mcu.mcu import Mcu
@@ -18,7 +18,7 @@ from sim.mcu.memory import Memory
 from sim.mcu.program import LOOP_GUARD, Importer, Program
 from sim.mcu.stuck_bits import StuckBits
 from sim.mcu.words import Buffer, Word, altered
-from sim.signals import Signal
+from sim.state.lanes import lanewise, possibilities
 
 # A loop that goes round this often without sleeping is taken to have spent this long.
 _BUSY_TURNS = 1000

@@ -4,9 +4,9 @@ Bit positions follow the RP2040 datasheet. A SAMD51 is given the same registers:
 can fail in the same ways, at other addresses.
 """
 
-from sim.lanes import lanewise, possibilities
-from sim.part import Part
-from sim.signals import Signal
+from sim.design.signals import Signal
+from sim.state.lanes import lanewise, possibilities
+from sim.state.part import Part
 
 SIO, UART = 5, 2  # values of a pin's function field
 INPUT_ENABLE, OUTPUT_DISABLE = 1 << 6, 1 << 7

@@ -10,9 +10,9 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from sim.lanes import lanewise, possibilities
 from sim.mcu.core import Hold
 from sim.mcu.words import Buffer, Word, altered
+from sim.state.lanes import lanewise, possibilities
 
 _ORIGINAL = "__unfiltered__"
 

@@ -3,12 +3,12 @@
 import zlib
 from math import trunc
 
-from sim.lanes import lanewise
+from sim.design.signals import Signal
 from sim.mcu import registers as reg
 from sim.mcu.clock import Clock
 from sim.mcu.gpio import Gpio
-from sim.part import Part
-from sim.signals import Signal
+from sim.state.lanes import lanewise
+from sim.state.part import Part
 
 BUFFER_SIZE = 256
 _CLOCK_HZ = 48_000_000

@@ -1,9 +1,9 @@
 """The watchdog timer, with each board family's limits. It counts the MCU's own time."""
 
+from sim.design.standard import MILLISECOND
 from sim.mcu import registers as reg
 from sim.mcu.clock import NEVER, Clock
-from sim.part import Part
-from sim.standard import MILLISECOND
+from sim.state.part import Part
 
 _SAMD_MS = (512, 16384)
 _PICO_MS = 8388

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from sim import standard
-from sim.design import Design
-from sim.observation import Event
-from sim.part import Part
+from sim.design import standard
+from sim.design.design import Design
+from sim.design.standard import RESPONSE_US, SECOND
 from sim.plant.mechanics import Mechanics
-from sim.standard import RESPONSE_US, SECOND
+from sim.state.part import Part
+from sim.trials.observation import Event
 
 
 class DemandKind(NamedTuple):

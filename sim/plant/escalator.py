@@ -3,16 +3,16 @@
 from operator import itemgetter
 from typing import NamedTuple
 
-from sim import standard
-from sim.design import Design
-from sim.observation import Event
-from sim.part import Part
+from sim.design import standard
+from sim.design.design import Design
+from sim.design.signals import Edge, Signal
+from sim.design.standard import SECOND
 from sim.plant.demands import Demands
 from sim.plant.mechanics import Mechanics
 from sim.plant.sensors import LANDINGS, SIDES, PulseSensors
-from sim.signals import Edge, Signal
-from sim.standard import SECOND
-from sim.trial import Action
+from sim.state.part import Part
+from sim.trials.observation import Event
+from sim.trials.trial import Action
 
 _TIME = itemgetter(0)
 _BRAKES = ("service", "aux")

@@ -2,9 +2,9 @@
 
 import math
 
-from sim.design_parts import EscalatorParts
-from sim.part import Part
-from sim.standard import MILLISECOND, SECOND
+from sim.design.parts import EscalatorParts
+from sim.design.standard import MILLISECOND, SECOND
+from sim.state.part import Part
 
 _GRAVITY = 9.81
 _RATED_AT_MPS = 0.5

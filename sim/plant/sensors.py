@@ -3,11 +3,11 @@
 import math
 import random
 
-from sim.design import Design
-from sim.part import Part
+from sim.design.design import Design
+from sim.design.signals import Edge, Signal
+from sim.design.standard import SECOND
 from sim.plant.track import Track
-from sim.signals import Edge, Signal
-from sim.standard import SECOND
+from sim.state.part import Part
 
 LANDINGS = ("top", "bottom")
 SIDES = ("left", "right")

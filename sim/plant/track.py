@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from math import floor, trunc
 
-from sim.part import Part
-from sim.signals import Edge
+from sim.design.signals import Edge
+from sim.state.part import Part
 
 Output = tuple[int, int]
 """A signal and its level."""

@@ -3,11 +3,11 @@
 import sqlite3
 from contextlib import closing
 
-from fault_injection.assessment import Assessment
+from fault_injection.assessment.assessment import Assessment
 from fault_injection.campaign import Campaign, Depth
 from fault_injection.execution.in_process import InProcess
-from fault_injection.planning.space import FaultSpace
-from fault_injection.runner import run_campaign
+from fault_injection.execution.runner import run_campaign
+from fault_injection.judging.space import FaultSpace
 from fault_injection.store import FILE_NAME, Store
 from pessrae.assessing import assess
 from pessrae.simulation import load_build

@@ -4,9 +4,9 @@ from collections import Counter
 
 import pytest
 
-from fault_injection.coverage import RowEvidence
+from fault_injection.assessment.coverage import RowEvidence
+from fault_injection.assessment.timing import Distribution
 from fault_injection.experiment import Verdict
-from fault_injection.timing import Distribution
 from safety_analysis.fmeda.worksheet import Effect, Row
 
 

@@ -8,24 +8,24 @@ from types import SimpleNamespace
 
 import pytest
 
-from fault_injection import shrinking
-from fault_injection.baseline import UnsoundBaseline
+from fault_injection.assessment.coverage import RowEvidence
 from fault_injection.campaign import Depth
-from fault_injection.coverage import RowEvidence
 from fault_injection.experiment import Experiment, Result, Run, Verdict
-from fault_injection.fault_classes import classes_of
-from fault_injection.hazard_groups import group_hazards
-from fault_injection.judge import Judge
-from fault_injection.planning.space import row_key
-from fault_injection.questions import answer_to
-from fault_injection.replay import shrunk
-from fault_injection.routine import Routine, Service
+from fault_injection.findings.fault_classes import classes_of
+from fault_injection.findings.hazard_groups import group_hazards
+from fault_injection.judging import shrinking
+from fault_injection.judging.baseline import UnsoundBaseline
+from fault_injection.judging.judge import Judge
+from fault_injection.judging.questions import answer_to
+from fault_injection.judging.replay import shrunk
+from fault_injection.judging.routine import Routine, Service
+from fault_injection.judging.space import row_key
 from fault_injection.targets.simulator import Simulator
 from pessrae.assessing import open_assessment
 from safety_analysis.fmeda.totals import total_rows
-from sim.faults import Fault
-from sim.firmware_source import BUNDLED
-from sim.timeline import run_up_us
+from sim.design.faults import Fault
+from sim.design.firmware_source import BUNDLED
+from sim.trials.timeline import run_up_us
 from tests.fault_injection.campaigns import campaign_of, run_without_baseline, runs_in
 from tests.fault_injection.small_design import RUNS, WORKSHEET, small_campaign, write_design  # noqa: F401
 

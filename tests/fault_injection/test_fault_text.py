@@ -3,8 +3,8 @@ import pytest
 from fault_injection.fault_text import parse_fault
 from pessrae.simulation import load_build
 from safety_analysis.inputs.errors import InputError
-from sim.faults import Fault
-from sim.trial import Script
+from sim.design.faults import Fault
+from sim.trials.trial import Script
 
 SCRIPT = Script((), end_us=5_000_000, origin_us=3_000_000)
 

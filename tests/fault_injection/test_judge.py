@@ -4,19 +4,19 @@ from contextlib import closing
 
 import pytest
 
-from fault_injection.baseline import UnsoundBaseline, check_baseline
 from fault_injection.experiment import Experiment, Verdict
-from fault_injection.judge import Judge
-from fault_injection.questions import answer_to
-from fault_injection.routine import Routine, Service
+from fault_injection.judging.baseline import UnsoundBaseline, check_baseline
+from fault_injection.judging.judge import Judge
+from fault_injection.judging.questions import answer_to
+from fault_injection.judging.routine import Routine, Service
 from fault_injection.targets.simulator import Simulator
 from fault_injection.targets.target import CannotInject, TargetError
 from safety_analysis.fmeda.worksheet import Row
 from sim.build import Build
-from sim.causes import cause_names
-from sim.design import load_design
-from sim.faults import Fault
-from sim.firmware_source import FirmwareSource
+from sim.design.causes import cause_names
+from sim.design.design import load_design
+from sim.design.faults import Fault
+from sim.design.firmware_source import FirmwareSource
 
 SERVICE = Service(direction=-1, load=1.0, seed=0)
 IMPROVED = load_design("improved")

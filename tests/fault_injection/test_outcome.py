@@ -2,10 +2,10 @@
 
 import pytest
 
-from fault_injection.outcome import Outcome
-from sim.causes import cause_mask
-from sim.observation import Event, Motion, Observation, Waveforms
-from sim.trial import Script, Trial
+from fault_injection.judging.outcome import Outcome
+from sim.design.causes import cause_mask
+from sim.trials.observation import Event, Motion, Observation, Waveforms
+from sim.trials.trial import Script, Trial
 
 CLOSED = Event(100_000, "line", 1), Event(100_000, "brake", 1)
 

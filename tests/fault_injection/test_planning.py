@@ -5,14 +5,14 @@ from collections import Counter, defaultdict
 import pytest
 
 from fault_injection.experiment import Verdict
+from fault_injection.judging.routine import PHASES
+from fault_injection.judging.space import FaultSpace, row_key
 from fault_injection.planning import sample
 from fault_injection.planning.exhaustive import exhaustive_stage
-from fault_injection.planning.space import FaultSpace, row_key
-from fault_injection.routine import PHASES
 from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.design import load_design
+from sim.design.design import load_design
 from sim.mcu.registers import REGISTER_BITS
 
 MCU = "U45:compute or memory error"

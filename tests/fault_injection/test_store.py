@@ -12,7 +12,7 @@ from fault_injection.campaign import Depth
 from fault_injection.store import FILE_NAME, Store
 from pessrae.assessing import open_assessment
 from safety_analysis.inputs.errors import InputError
-from sim.firmware_source import BUNDLED
+from sim.design.firmware_source import BUNDLED
 from tests.fault_injection.campaigns import campaign_of, cut_short, runs_in
 from tests.fault_injection.small_design import RUNS, campaign_copy, small_campaign, small_design  # noqa: F401
 

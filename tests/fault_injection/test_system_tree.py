@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import pytest
 
-from fault_injection.assessment import Assessment
-from fault_injection.combinations import Classes, put_classes
-from fault_injection.coverage import RowEvidence
+from fault_injection.assessment.assessment import Assessment
+from fault_injection.assessment.coverage import RowEvidence
+from fault_injection.assessment.system_tree import SystemTree, system_tree
 from fault_injection.experiment import Verdict
-from fault_injection.fault_classes import FaultClass
-from fault_injection.system_tree import SystemTree, system_tree
+from fault_injection.findings.combinations import Classes, put_classes
+from fault_injection.findings.fault_classes import FaultClass
 from safety_analysis.fault_tree.analysis import Analysis
 from safety_analysis.fault_tree.formats import read_tree, write_tree
 from safety_analysis.fmeda.totals import total_rows

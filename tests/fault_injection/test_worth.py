@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from fault_injection.assessment import Assessment
+from fault_injection.assessment.assessment import Assessment
 from fault_injection.campaign import Campaign, Depth
 from fault_injection.experiment import Run
-from fault_injection.planning.space import FaultSpace
+from fault_injection.judging.space import FaultSpace
 from fault_injection.planning.worth import worth_stages
 from fault_injection.store import Store
 from pessrae import Row

@@ -4,14 +4,14 @@ import json
 
 import pytest
 
-from fault_injection.outcome import Outcome
+from fault_injection.judging.outcome import Outcome
 from fault_injection.targets.simulator import PlainSimulator
 from pessrae.simulation import plan_trial
 from sim.build import Build
-from sim.causes import cause_names
-from sim.design import load_design
-from sim.scenario import Scenario, ScenarioEvent
-from sim.standard import SECOND
+from sim.design.causes import cause_names
+from sim.design.design import load_design
+from sim.design.standard import SECOND
+from sim.trials.scenario import Scenario, ScenarioEvent
 from tests.firmware.under_test import firmware
 
 SPEEDS = (0.5, 0.65, 0.75)

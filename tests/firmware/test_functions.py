@@ -2,8 +2,8 @@
 
 import pytest
 
-from sim.design import FUNCTIONS
-from sim.standard import longest_stop_m
+from sim.design.design import FUNCTIONS
+from sim.design.standard import longest_stop_m
 from tests.firmware.rig import (
     Rig,
     at,

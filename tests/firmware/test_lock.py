@@ -2,8 +2,8 @@
 
 import pytest
 
-from fault_injection.outcome import Outcome
-from sim.standard import SECOND
+from fault_injection.judging.outcome import Outcome
+from sim.design.standard import SECOND
 from tests.firmware.rig import (
     Rig,
     at,

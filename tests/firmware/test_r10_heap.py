@@ -17,10 +17,10 @@ from fault_injection.fault_text import parse_fault
 from hil.agent.builds import files_with_agent
 from hil.flashing.image import Image
 from sim.build import Build, in_this_interpreter
-from sim.causes import cause_names
-from sim.design import load_design
-from sim.scenario import bundled_scenarios, load_scenario
-from sim.trial import Trial
+from sim.design.causes import cause_names
+from sim.design.design import load_design
+from sim.trials.scenario import bundled_scenarios, load_scenario
+from sim.trials.trial import Trial
 from tests.firmware.under_test import firmware
 
 BUILD = Build(load_design("improved"), firmware())

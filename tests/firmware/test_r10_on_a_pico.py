@@ -8,7 +8,7 @@ if not os.environ.get("PESSRAE_UF2"):
     pytest.skip("set PESSRAE_UF2 to a MicroPython image for the Pico", allow_module_level=True)
 
 from sim.build import Build
-from sim.design import load_design
+from sim.design.design import load_design
 from tests.hil.emulated.load import measure
 from tests.hil.emulated.pico import image
 

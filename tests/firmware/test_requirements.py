@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim.standard import SECOND
+from sim.design.standard import SECOND
 from tests.firmware.rig import (
     RESPONSE_S,
     Rig,

@@ -4,7 +4,7 @@ import functools
 import os
 
 from fault_injection.mutation import FIRMWARE_VARIABLE
-from sim.firmware_source import FirmwareSource
+from sim.design.firmware_source import FirmwareSource
 
 _read = functools.cache(FirmwareSource.read)
 

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from sim.design import BUNDLED
-from sim.firmware_source import BUNDLED as FIRMWARE
+from sim.design.design import BUNDLED
+from sim.design.firmware_source import BUNDLED as FIRMWARE
 
 RELAYS = ("RL6", "RL8")
 

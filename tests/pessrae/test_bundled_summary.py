@@ -3,7 +3,7 @@
 from contextlib import closing
 
 from fault_injection.experiment import Experiment
-from fault_injection.judge import Judge
+from fault_injection.judging.judge import Judge
 from fault_injection.summary.model import Identity
 from fault_injection.targets.simulator import Simulator
 from pessrae import read_worksheet

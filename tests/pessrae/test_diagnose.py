@@ -4,7 +4,7 @@ import pytest
 
 from pessrae import Row, diagnose, simulate
 from pessrae.summaries import BUNDLED
-from sim.causes import CAUSES
+from sim.design.causes import CAUSES
 from tests.fault_injection.summary.stored import run_of, stored
 from tests.pessrae.doc_pages import code_blocks, run_console
 

@@ -7,8 +7,8 @@ import pytest
 from serial.tools import list_ports
 
 from sim.build import Build
-from sim.design import load_design
-from sim.signals import SWITCHES, Signal
+from sim.design.design import load_design
+from sim.design.signals import SWITCHES, Signal
 from tests.hil.flashing.pty_board import PtyBoard
 from tests.hil.micropython.available import needs_micropython
 

@@ -12,7 +12,7 @@ from pessrae import load_design, new_project, read_worksheet
 from pessrae.cli import assess
 from pessrae.new_project import WORKFLOW
 from pessrae.simulation import load_build
-from sim.firmware_source import FirmwareSource
+from sim.design.firmware_source import FirmwareSource
 from tests.pessrae.doc_pages import ROOT, run_pytest
 
 SOURCE = "git+https://example.org/pessrae@0123abc"

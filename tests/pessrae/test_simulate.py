@@ -10,7 +10,7 @@ from fault_injection.targets.target import CannotInject, TargetError
 from hil.captures import read_capture
 from pessrae.simulation import simulate
 from safety_analysis.inputs.errors import InputError
-from sim.scenario import bundled_scenarios
+from sim.trials.scenario import bundled_scenarios
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 RAMP = EXAMPLES / "profiles" / "slow-ramp.csv"

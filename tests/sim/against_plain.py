@@ -2,9 +2,9 @@
 
 from contextlib import closing
 
-from fault_injection.routine import Routine, Service
+from fault_injection.judging.routine import Routine, Service
 from fault_injection.targets.simulator import PlainSimulator, Simulator
-from sim.design import load_design
+from sim.design.design import load_design
 
 DESIGN = load_design("improved").changed(functions=["overspeed", "reversal"], analysis={"running_s": 1})
 ROUTINE = Routine(DESIGN, Service(-1, 1.0, 0))

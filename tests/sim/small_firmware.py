@@ -4,10 +4,10 @@ import textwrap
 from contextlib import contextmanager
 
 from sim.build import Build, in_this_interpreter
-from sim.design import load_design
-from sim.firmware_source import FirmwareSource
-from sim.standard import microseconds
-from sim.trial import Script, Trial
+from sim.design.design import load_design
+from sim.design.firmware_source import FirmwareSource
+from sim.design.standard import microseconds
+from sim.trials.trial import Script, Trial
 from sim.world import World
 
 _BUNDLED = FirmwareSource.read()

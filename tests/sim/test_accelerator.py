@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import pytest
 
-from fault_injection.judge import Judge
-from fault_injection.planning.space import FaultSpace
+from fault_injection.judging.judge import Judge
+from fault_injection.judging.space import FaultSpace
 from fault_injection.targets.simulator import PlainSimulator, Simulator
 from safety_analysis.fmeda.reader import read_worksheet
 from sim.build import Build
-from sim.faults import Fault
-from sim.timeline import READY_US, run
-from sim.trial import FRAME_US, Script, Trial, Watch
+from sim.design.faults import Fault
+from sim.trials.timeline import READY_US, run
+from sim.trials.trial import FRAME_US, Script, Trial, Watch
 from sim.world import World
 from tests.sim.against_plain import DESIGN, assert_identical_events, overspeed
 

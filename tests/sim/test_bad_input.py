@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from sim.design import BUNDLED, load_design
-from sim.firmware_source import BUNDLED as FIRMWARE
+from sim.design.design import BUNDLED, load_design
+from sim.design.firmware_source import BUNDLED as FIRMWARE
 
 BASE = 'extends = "improved"\n'
 

@@ -5,8 +5,8 @@ import textwrap
 import pytest
 
 from sim.build import Build
-from sim.faults import Fault
-from sim.firmware_source import FirmwareSource
+from sim.design.faults import Fault
+from sim.design.firmware_source import FirmwareSource
 from tests.sim.against_plain import DESIGN, ROUTINE, assert_identical_events, overspeed
 
 SOURCE = FirmwareSource.read()

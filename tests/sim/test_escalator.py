@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from sim.decoder import net_count
-from sim.standard import DECELERATION_MPS2, SECOND, STOPPING_DISTANCES_M
+from sim.design.standard import DECELERATION_MPS2, SECOND, STOPPING_DISTANCES_M
 from tests.firmware.rig import SPEEDS, Rig, at
 
 

@@ -5,7 +5,7 @@ import operator
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sim.lanes import Bundle, Lanes, lanewise, possibilities, settled
+from sim.state.lanes import Bundle, Lanes, lanewise, possibilities, settled
 
 STEPS = [
     *(operator.add, operator.sub, operator.mul, operator.floordiv, operator.mod, operator.truediv),

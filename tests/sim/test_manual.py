@@ -6,12 +6,12 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from sim.causes import CAUSES
-from sim.design import DIAGNOSTICS, FUNCTIONS, Design, FaultModel, load_design
-from sim.faults import KINDS
+from sim.design.causes import CAUSES
+from sim.design.design import DIAGNOSTICS, FUNCTIONS, Design, FaultModel, load_design
+from sim.design.faults import KINDS
 from sim.plant.demands import DEMANDS
 from sim.plant.escalator import ACTIONS
-from sim.scenario import Scenario, bundled_scenarios, load_scenario
+from sim.trials.scenario import Scenario, bundled_scenarios, load_scenario
 
 DOCS = Path(__file__).parents[2] / "docs"
 

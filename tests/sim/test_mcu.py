@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import pytest
 
-from sim.faults import Fault
+from sim.design.faults import Fault
+from sim.design.standard import MILLISECOND, SECOND
 from sim.mcu.uart import BUFFER_SIZE
-from sim.standard import MILLISECOND, SECOND
-from sim.trial import Action
+from sim.trials.trial import Action
 from tests.sim.small_firmware import contact_times, running, seen
 
 OPEN_LINK = 'uart = UART(WIRING.LINK_UART, {baud}, tx=Pin(PINS["link_tx"]), rx=Pin(PINS["link_rx"]))\n'

@@ -9,9 +9,9 @@ import pytest
 
 from fault_injection.fault_text import sites_of
 from pessrae.simulation import load_build, simulate
-from sim.faults import KINDS, Fault
-from sim.firmware_source import BUNDLED
-from sim.scenario import bundled_scenarios
+from sim.design.faults import KINDS, Fault
+from sim.design.firmware_source import BUNDLED
+from sim.trials.scenario import bundled_scenarios
 from tests.firmware.rig import Rig, at
 
 

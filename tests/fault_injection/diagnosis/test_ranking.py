@@ -4,7 +4,7 @@ from fault_injection.diagnosis.reading import parse_reading
 from fault_injection.diagnosis.suspects import rank_suspects
 from fault_injection.summary.model import Symptoms, codes_of
 from pessrae import InputError
-from sim.causes import cause_mask
+from sim.design.causes import cause_mask
 
 
 def row(ref, fit, shown, runs=10, shared=False, mode="short"):

@@ -4,9 +4,9 @@ import pytest
 
 from fault_injection.execution.batches import batches
 from fault_injection.experiment import Experiment
-from fault_injection.routine import Service
+from fault_injection.judging.routine import Service
 from fault_injection.targets.choice import TargetChoice
-from sim.faults import Fault
+from sim.design.faults import Fault
 
 
 def flips(count, seed=0, enumerated=False):

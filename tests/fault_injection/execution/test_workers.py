@@ -14,10 +14,10 @@ from fault_injection.execution.backlog import Backlog
 from fault_injection.execution.in_process import InProcess
 from fault_injection.execution.worker import BaselineJob, Batch, Worker
 from fault_injection.experiment import Experiment, Verdict
-from fault_injection.routine import Service
+from fault_injection.judging.routine import Service
 from fault_injection.targets.target import TargetError
-from sim.faults import Fault
-from sim.firmware_source import BUNDLED
+from sim.design.faults import Fault
+from sim.design.firmware_source import BUNDLED
 from sim.mcu.mcu import Mcu
 from tests.fault_injection.campaigns import campaign_of, resume, runs_in
 from tests.fault_injection.small_design import small_campaign, small_design  # noqa: F401

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from fault_injection.mutation.mutants import mutants_of
-from sim.firmware_source import FirmwareSource
+from sim.design.firmware_source import FirmwareSource
 
 RULE = '''\
 class Rule:

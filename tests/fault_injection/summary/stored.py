@@ -2,11 +2,11 @@
 
 from fault_injection.campaign import Campaign
 from fault_injection.experiment import Experiment, Result, Run, Verdict
-from fault_injection.routine import Service
+from fault_injection.judging.routine import Service
 from fault_injection.store import Store
 from pessrae.simulation import load_build
-from sim.causes import cause_mask
-from sim.faults import Fault
+from sim.design.causes import cause_mask
+from sim.design.faults import Fault
 
 SERVICE = Service(1, 0.5, 1)
 

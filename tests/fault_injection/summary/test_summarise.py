@@ -3,17 +3,17 @@ from dataclasses import astuple, replace
 import pytest
 
 from fault_injection.experiment import Experiment
-from fault_injection.judge import Judge
-from fault_injection.routine import Routine
+from fault_injection.judging.judge import Judge
+from fault_injection.judging.routine import Routine
 from fault_injection.summary.model import Identity, masks_of, read_summary
 from fault_injection.summary.summarise import summarise
 from fault_injection.targets.simulator import PlainSimulator
 from pessrae import InputError, Row, load_design, read_worksheet
 from pessrae.simulation import load_build
 from sim.build import Build
-from sim.causes import cause_names
-from sim.faults import Fault
-from sim.firmware_source import FirmwareSource
+from sim.design.causes import cause_names
+from sim.design.faults import Fault
+from sim.design.firmware_source import FirmwareSource
 from tests.fault_injection.summary.stored import SERVICE, run_of, stored
 
 CREDIT = 0.05 ** (1 / 10)  # for ten detected runs out of ten

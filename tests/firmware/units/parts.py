@@ -6,10 +6,10 @@ These tests pin each limit to the count and the cycle, and they are the first th
 import functools
 from types import SimpleNamespace
 
-from sim.causes import cause_names
-from sim.design import load_design
-from sim.firmware_config import settings
-from sim.firmware_source import BUNDLED, FirmwareSource
+from sim.design.causes import cause_names
+from sim.design.design import load_design
+from sim.design.firmware_config import settings
+from sim.design.firmware_source import BUNDLED, FirmwareSource
 from sim.mcu.program import Importer, Program
 from tests.firmware.under_test import firmware
 

@@ -5,8 +5,8 @@ from unittest.mock import Mock
 
 import pytest
 
-from sim.causes import CAUSES, cause_mask, cause_names
-from sim.design import DIAGNOSTICS, FUNCTIONS
+from sim.design.causes import CAUSES, cause_mask, cause_names
+from sim.design.design import DIAGNOSTICS, FUNCTIONS
 from tests.firmware.under_test import firmware
 from tests.firmware.units.parts import load
 from tests.firmware.units.test_lock import CLEAR, FORMAT_1_SAMPLE

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from sim.causes import cause_mask
+from sim.design.causes import cause_mask
 from tests.firmware.units.parts import CONFIG, Checked
 from tests.firmware.units.test_frame import written
 

@@ -1,6 +1,6 @@
 import pytest
 
-from sim.causes import CAUSES, cause_mask
+from sim.design.causes import CAUSES, cause_mask
 from tests.firmware.units.parts import CONFIG, load
 
 TEST_CYCLES = CONFIG.START_TEST_CYCLES

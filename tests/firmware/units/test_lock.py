@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from sim.causes import CAUSES, cause_mask, cause_names
+from sim.design.causes import CAUSES, cause_mask, cause_names
 from tests.firmware.units.parts import load
 
 OVERSPEED, SWITCH, NO_RECORD = (cause_mask(name) for name in ("overspeed", "safety-switch", "no-record"))

@@ -5,9 +5,9 @@ from hil.agent.caller import Caller
 from hil.agent.client import Agent
 from hil.micropython.interpreter import MicroPython
 from hil.micropython.peripherals import Usb
-from sim.causes import cause_names
-from sim.timeline import READY_US
-from sim.trial import Action, Script, Trial
+from sim.design.causes import cause_names
+from sim.trials.timeline import READY_US
+from sim.trials.trial import Action, Script, Trial
 
 SECOND = 1_000_000
 

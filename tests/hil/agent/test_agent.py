@@ -6,11 +6,11 @@ from hil.agent.caller import RefusedError
 from hil.agent.client import AGENT_KINDS, Agent, Trigger
 from hil.framing import encode
 from sim.build import Build
-from sim.causes import cause_names
-from sim.design import load_design
-from sim.faults import KINDS, Fault
+from sim.design.causes import cause_names
+from sim.design.design import load_design
+from sim.design.faults import KINDS, Fault
+from sim.design.signals import Signal
 from sim.mcu.registers import INDEX, REGISTER_BITS
-from sim.signals import Signal
 from tests.hil.agent.desk import SECOND, Desk
 from tests.hil.micropython.available import needs_micropython
 

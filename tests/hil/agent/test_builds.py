@@ -11,13 +11,13 @@ from hil.flashing.image import MANIFEST, controller_image
 from hil.micropython.interpreter import MicroPython
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.causes import cause_names
-from sim.design import load_design
-from sim.firmware_source import FirmwareSource
+from sim.design.causes import cause_names
+from sim.design.design import load_design
+from sim.design.firmware_source import FirmwareSource
 from sim.mcu.registers import REGISTER_BITS
-from sim.scenario import load_scenario
-from sim.timeline import READY_US
-from sim.trial import Script, Trial
+from sim.trials.scenario import load_scenario
+from sim.trials.timeline import READY_US
+from sim.trials.trial import Script, Trial
 from tests.hil.agent.desk import Desk
 from tests.hil.micropython.available import needs_micropython
 

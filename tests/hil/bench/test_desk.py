@@ -8,14 +8,14 @@ from contextlib import closing
 
 import pytest
 
-from fault_injection.assessment import Assessment
+from fault_injection.assessment.assessment import Assessment
+from fault_injection.assessment.system_tree import system_tree
 from fault_injection.campaign import Campaign
 from fault_injection.experiment import Experiment, Run, Verdict
-from fault_injection.judge import Judge
-from fault_injection.outcome import Outcome
-from fault_injection.routine import Routine, Service
+from fault_injection.judging.judge import Judge
+from fault_injection.judging.outcome import Outcome
+from fault_injection.judging.routine import Routine, Service
 from fault_injection.store import Store
-from fault_injection.system_tree import system_tree
 from fault_injection.targets.bench import open_bench
 from fault_injection.targets.choice import TargetChoice
 from fault_injection.targets.simulator import PlainSimulator
@@ -28,9 +28,9 @@ from hil.virtual.bench import VirtualBench
 from pessrae.report.page import page_html
 from safety_analysis.fmeda.reader import read_worksheet
 from sim.build import Build
-from sim.faults import Fault
-from sim.timeline import READY_US
-from sim.trial import Action
+from sim.design.faults import Fault
+from sim.trials.timeline import READY_US
+from sim.trials.trial import Action
 from tests.hil.bench.virtual import (
     SMALL,
     bench_file,

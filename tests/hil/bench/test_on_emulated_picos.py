@@ -15,7 +15,7 @@ from hil.stimulus.client import StimulusBoard
 from hil.stimulus.wiring import AGENT_PINS
 from pessrae.cli import run
 from pessrae.simulation import load_build
-from sim.faults import Fault
+from sim.design.faults import Fault
 from tests.hil.emulated.pico import Pico, image
 from tests.hil.emulated.serial_port import serial_port
 from tests.hil.stimulus.usb import caller

@@ -21,9 +21,9 @@ from hil.stimulus.levels import tidied
 from hil.stimulus.program import Program
 from pessrae.simulation import load_build, plan_trial
 from safety_analysis.inputs.errors import InputError
-from sim.faults import KINDS, NAMED_SITES, Fault
-from sim.signals import INPUTS
-from sim.trial import Script, Trial
+from sim.design.faults import KINDS, NAMED_SITES, Fault
+from sim.design.signals import INPUTS
+from sim.trials.trial import Script, Trial
 from tests.hil.bench.virtual import EXAMPLES
 
 BUILD = load_build()

@@ -4,14 +4,14 @@ from contextlib import closing
 
 import pytest
 
-from fault_injection.outcome import Outcome
+from fault_injection.judging.outcome import Outcome
 from fault_injection.targets.target import CannotInject, TargetError
 from hil.bench.bench import Bench
 from hil.bench.check import BenchCheck
 from hil.virtual.bench import VirtualBench
-from sim.faults import Fault
-from sim.timeline import run
-from sim.trial import Action, Script, Trial
+from sim.design.faults import Fault
+from sim.trials.timeline import run
+from sim.trials.trial import Action, Script, Trial
 from tests.hil.bench.virtual import (
     SMALL,
     bench_file,

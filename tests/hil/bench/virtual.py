@@ -10,8 +10,8 @@ import tomli_w
 
 from fault_injection.targets.bench import open_bench
 from pessrae.simulation import load_build
-from sim.timeline import READY_US
-from sim.trial import Action, Script, Trial
+from sim.trials.timeline import READY_US
+from sim.trials.trial import Action, Script, Trial
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
 SMALL_FILE = EXAMPLES / "bench" / "small.toml"

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from hil.flashing.image import Image
 from hil.flashing.telemetry import CauseReader
-from sim.causes import cause_names
-from sim.signals import Signal
+from sim.design.causes import cause_names
+from sim.design.signals import Signal
 from tests.hil.emulated.pico import Pico
 from tests.hil.emulated.rig import Rig
 

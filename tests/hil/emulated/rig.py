@@ -3,9 +3,9 @@
 from functools import partial
 
 from sim.circuit.relay import Relay
+from sim.design.signals import RELAYS, SWITCHES, Signal
 from sim.plant.escalator import Escalator
-from sim.signals import RELAYS, SWITCHES, Signal
-from sim.trial import Action
+from sim.trials.trial import Action
 
 _STEP_US = 2000  # the Picos take turns of this length, which is also the delay of the link between them
 _BYTE_US = 87  # at 115200 baud

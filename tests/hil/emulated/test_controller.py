@@ -15,11 +15,11 @@ from hil.agent.client import Agent, Trigger
 from hil.flashing.telemetry import CauseReader
 from pessrae.cli import run
 from sim.build import Build
-from sim.causes import cause_mask, cause_names
-from sim.design import load_design
-from sim.faults import Fault
+from sim.design.causes import cause_mask, cause_names
+from sim.design.design import load_design
+from sim.design.faults import Fault
 from sim.mcu.registers import INDEX, REGISTER_BITS
-from sim.trial import Script, Trial
+from sim.trials.trial import Script, Trial
 from tests.hil.emulated.pico import Pico, image
 from tests.hil.emulated.rig import Rig
 from tests.hil.emulated.serial_port import serial_port

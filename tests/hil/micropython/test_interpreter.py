@@ -13,10 +13,10 @@ from hil.micropython.interpreter import MicroPython
 from hil.micropython.process import find_micropython
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.design import load_design
-from sim.faults import Fault
-from sim.firmware_source import FirmwareSource
-from sim.trial import Action, Script, Trial
+from sim.design.design import load_design
+from sim.design.faults import Fault
+from sim.design.firmware_source import FirmwareSource
+from sim.trials.trial import Action, Script, Trial
 from tests.hil.micropython.available import needs_micropython
 
 SECOND = 1_000_000

@@ -8,11 +8,11 @@ from fault_injection.fault_text import parse_fault
 from fault_injection.targets.micropython import open_micropython
 from fault_injection.targets.simulator import PlainSimulator
 from sim.build import Build
-from sim.design import load_design
-from sim.faults import KINDS, Fault
-from sim.scenario import bundled_scenarios, load_scenario
-from sim.timeline import READY_US, run
-from sim.trial import Action, Script, Trial
+from sim.design.design import load_design
+from sim.design.faults import KINDS, Fault
+from sim.trials.scenario import bundled_scenarios, load_scenario
+from sim.trials.timeline import READY_US, run
+from sim.trials.trial import Action, Script, Trial
 from tests.hil.micropython.available import needs_micropython
 
 pytestmark = needs_micropython

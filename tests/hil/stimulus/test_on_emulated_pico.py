@@ -20,9 +20,9 @@ from hil.stimulus.program import Program
 from hil.stimulus.wiring import ENCODER, INPUTS, MARKER, PULSE_OUTPUTS, SHIFT_OUTPUTS, wire
 from hil.virtual.pio import output_changes
 from sim.decoder import net_count
-from sim.design import load_design
-from sim.firmware_source import FirmwareSource
-from sim.trial import Action, Script, Trial
+from sim.design.design import load_design
+from sim.design.firmware_source import FirmwareSource
+from sim.trials.trial import Action, Script, Trial
 from tests.hil.emulated.pico import Pico, image
 from tests.hil.stimulus.usb import caller
 

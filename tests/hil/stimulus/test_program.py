@@ -21,8 +21,8 @@ from hil.stimulus.wiring import (
     SWITCHED,
 )
 from hil.virtual.pio import output_changes
-from sim import signals
-from sim.firmware_source import FirmwareSource
+from sim.design import signals
+from sim.design.firmware_source import FirmwareSource
 
 GUIDE = (Path(__file__).resolve().parents[3] / "docs" / "wiring.md").read_text("utf-8")
 

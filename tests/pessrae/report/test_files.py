@@ -13,12 +13,12 @@ from xml.etree import ElementTree
 import openpyxl
 import pytest
 
-from fault_injection.assessment import Assessment
+from fault_injection.assessment.assessment import Assessment
+from fault_injection.assessment.coverage import RowEvidence
+from fault_injection.assessment.system_tree import system_tree
 from fault_injection.campaign import Campaign, Depth
-from fault_injection.coverage import RowEvidence
 from fault_injection.experiment import Response, Result, Verdict
 from fault_injection.store import Store
-from fault_injection.system_tree import system_tree
 from pessrae.report.junit import junit_xml
 from pessrae.report.page import page_html
 from pessrae.report.provenance import Provenance

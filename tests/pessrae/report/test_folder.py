@@ -7,7 +7,7 @@ from fault_injection.campaign import Campaign
 from pessrae.report.folder import RECORD_NAME, OutputFolder
 from safety_analysis.fmeda.reader import read_worksheet
 from sim.build import Build
-from sim.design import load_design
+from sim.design.design import load_design
 
 SHEET = "ref,mode,mode_fit,effect,dc_percent\nRL6,short,200,dangerous,{}\n"
 

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from pessrae.report.wording import fit
-from sim.design import Design
+from sim.design.design import Design
 from tests.pessrae.report import awkward
 
 playwright = pytest.importorskip("playwright.sync_api", reason="needs Playwright to drive a browser")

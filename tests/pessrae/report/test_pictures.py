@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from fault_injection.timing import Distribution
+from fault_injection.assessment.timing import Distribution
 from pessrae.plots.traces import Curve, Pen, Rule, RunTraces, wire_corners
 from pessrae.report.drawing import Scale
 from pessrae.report.pictures import detection_picture, run_picture

@@ -1,0 +1,259 @@
+"""What a stored campaign shows: evidence by row, totals by function, times, and the runs that went wrong."""
+
+import shlex
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from fault_injection.assessment.coverage import RowEvidence
+from fault_injection.assessment.timing import Distribution
+from fault_injection.assessment.worth import DiagnosticWorth, read_losses
+from fault_injection.experiment import Response, Run, Verdict
+from fault_injection.findings.combinations import read_combinations
+from fault_injection.findings.hazard_groups import read_hazard_groups
+from fault_injection.judging.probes import probes_of
+from fault_injection.judging.routine import Routines
+from fault_injection.judging.space import row_key
+from fault_injection.store import FILE_NAME, Store
+from safety_analysis.fmeda.improvement import Gap, rank_gaps, routes_to_sil
+from safety_analysis.fmeda.totals import Totals, total_rows
+from safety_analysis.fmeda.voting import Conditions
+from safety_analysis.fmeda.worksheet import Row, rows_of_function
+
+MAIN_FUNCTION = "overspeed"
+FIGURES = ("claimed", "measured", "credited")
+
+
+@dataclass(frozen=True)
+class FunctionAssessment:
+    name: str
+    target_sil: int
+    claimed: Totals
+    measured: Totals
+    credited: Totals
+    rows: Sequence[Row]
+    """With credited coverage."""
+    probed: bool
+    """The target could make all of its demands. If not, nothing shows that it works, and it earns no SIL."""
+
+    @property
+    def sil(self) -> int:
+        return self.credited.sil if self.probed else 0
+
+    @property
+    def target_met(self) -> bool:
+        return self.sil >= self.target_sil
+
+    @property
+    def gaps(self) -> Sequence[Gap]:
+        return rank_gaps(self.rows, self.credited.channels)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "sil": self.sil,
+            "target_sil": self.target_sil,
+            "target_met": self.target_met,
+            "probed": self.probed,
+            **{figure: getattr(self, figure).to_json() for figure in FIGURES},
+        }
+
+
+class Assessment:
+    """Reads the store when it is made. Only single faults count towards coverage, `runs` and `hazards`."""
+
+    def __init__(self, store: Store) -> None:
+        self.folder = store.folder
+        self._path = store.path
+        self.campaign = store.campaign
+        self.design = self.campaign.design
+        self.finished: dict[str, str] | None = store.note("finished")
+        """When, and with which versions; None if the campaign was cut short."""
+        self.rows = [RowEvidence(row) for row in self.campaign.rows]
+        self.verdicts: Counter[Verdict] = Counter()
+        self.hazards = 0
+        self.hazards_by_function: Counter[str] = Counter()
+        """A hazard counts for each function whose demand it missed."""
+        self.misses: Counter[str] = Counter()
+        """By probe."""
+        self.detection = Distribution()
+        """From a dangerous fault until the line is open. Its limit is the end of the diagnostic interval."""
+        self._routines = Routines(self.design)
+        self.responses: defaultdict[str, Distribution] = defaultdict(Distribution)
+        """By probe, from the demand until the contacts are open, with and without faults."""
+        self.probes = {probe.name: probe.function for probe in probes_of(self.design, 1)}
+        """With the function that each belongs to."""
+        baseline = store.note("baseline") or {"responses": [], "unprobed": list(self.probes)}
+        self.unprobed: list[str] = baseline["unprobed"]
+        self._add_responses([Response(*response) for response in baseline["responses"]])
+        by_key: defaultdict[str, list[RowEvidence]] = defaultdict(list)
+        for evidence in self.rows:
+            by_key[row_key(evidence.claimed)].append(evidence)
+        for run in store.runs("single"):
+            self._count(run)
+            for evidence in by_key[run.experiment.rows[0]]:
+                self._credit(run, evidence)
+        self.errors = sum(1 for _ in store.runs(verdict=Verdict.ERROR))
+        """Runs of any series that could not be carried out."""
+        self.hazard_groups = read_hazard_groups(store)
+        self.combinations = read_combinations(store)
+        self._losses = read_losses(store)
+
+    def _count(self, run: Run) -> None:
+        _, experiment, result = run
+        self.verdicts[result.verdict] += 1
+        if result.hazard:
+            self.hazards += 1
+            self.misses.update(result.missed)
+            self.hazards_by_function.update(self._functions_of(result.missed))
+        if result.verdict is Verdict.DANGEROUS_DETECTED and result.detection_us is not None:
+            interval_end_us = self._routines.get(experiment.service, experiment.phase).late_us
+            self.detection.add(result.detection_us, interval_end_us - experiment.faults[0].at_us)
+        self._add_responses(result.responses)
+
+    def _add_responses(self, responses: Sequence[Response]) -> None:
+        for probe, opened_us, limit_us in responses:
+            self.responses[probe].add(opened_us, limit_us)
+
+    def _credit(self, run: Run, evidence: RowEvidence) -> None:
+        result = run.result
+        evidence.verdicts[result.verdict] += 1
+        evidence.enumerated[result.verdict] += run.experiment.enumerated
+        evidence.hazards += result.hazard
+        evidence.failed_functions |= self._functions_of(result.bare_failed + result.missed)
+        if result.verdict is Verdict.NOT_INJECTED:
+            evidence.reasons_not_injected.add(result.note)
+        elif result.verdict is not Verdict.ERROR:
+            evidence.targets.add(result.target)
+
+    def _functions_of(self, probes: Sequence[str]) -> set[str]:
+        return {self.probes.get(probe, MAIN_FUNCTION) for probe in probes}
+
+    @cached_property
+    def functions(self) -> dict[str, FunctionAssessment]:
+        return self._functions_from(self.rows)
+
+    @cached_property
+    def worth(self) -> list[DiagnosticWorth]:
+        """The most valuable first. Empty unless the campaign measured it, to its end."""
+        found = []
+        for diagnostic, loss in self._losses.items():
+            off = self._functions_from([loss.applied_to(evidence) for evidence in self.rows])
+            earned = {
+                name: off[name].credited.pfh_fit - function.credited.pfh_fit
+                for name, function in self.functions.items()
+            }
+            found.append(
+                DiagnosticWorth(
+                    diagnostic,
+                    loss.judged_again,
+                    loss.lost.total(),
+                    loss.new_hazards,
+                    tuple(row for row, _ in loss.lost.most_common()),
+                    off[MAIN_FUNCTION].credited,
+                    earned[MAIN_FUNCTION],
+                    earned,
+                    {name: function.sil for name, function in off.items()},
+                )
+            )
+        return sorted(found, key=lambda worth: (-worth.earned_fit, -worth.lost))
+
+    def _functions_from(self, evidence: Sequence[RowEvidence]) -> dict[str, FunctionAssessment]:
+        sheets = {figure: [getattr(row, figure) for row in evidence] for figure in FIGURES}
+        conditions = Conditions(**self.design.analysis.model_dump(exclude={"running_s"}))
+        unprobed = self._functions_of(self.unprobed)
+        found = {}
+        for name in self.design.functions:
+            target_sil = self.design.limits(name).sil
+            claimed, measured, credited = (
+                total_rows(
+                    rows_of_function(rows, name),
+                    self.design.channels,
+                    target_sil or None,
+                    conditions=conditions,
+                )
+                for rows in sheets.values()
+            )
+            rows = rows_of_function(sheets["credited"], name)
+            found[str(name)] = FunctionAssessment(
+                name, target_sil, claimed, measured, credited, rows, name not in unprobed
+            )
+        return found
+
+    @property
+    def main(self) -> FunctionAssessment:
+        return self.functions[MAIN_FUNCTION]
+
+    @property
+    def runs(self) -> int:
+        return self.verdicts.total()
+
+    @property
+    def target_met(self) -> bool:
+        """By every function, in a campaign that is complete."""
+        complete = self.finished is not None and not self.errors
+        return complete and all(function.target_met for function in self.functions.values())
+
+    def open_store(self) -> Store:
+        return Store.open(self._path)
+
+    def findings(self) -> Iterator[Run]:
+        """Every undetected run, hazard and error, read from the store as it is needed."""
+        with self.open_store() as store:
+            yield from store.runs("single", Verdict.DANGEROUS_UNDETECTED)
+            yield from store.runs(verdict=Verdict.ERROR)
+
+    @property
+    def place(self) -> str:
+        """The campaign, as a command line names it."""
+        return shlex.quote(str(self.folder if self._path.name == FILE_NAME else self._path))
+
+    def replay_command(self, run: Run) -> str:
+        return f"pessrae replay {self.place} {run.number}"
+
+    def finding_to_json(self, run: Run) -> dict[str, Any]:
+        return {
+            "run": run.number,
+            "rows": list(run.experiment.rows),
+            "experiment": str(run.experiment),
+            "verdict": run.result.verdict.value,
+            "hazard": run.result.hazard,
+            "bare_failed": list(run.result.bare_failed),
+            "missed": list(run.result.missed),
+            "note": run.result.note,
+            "replay": self.replay_command(run),
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        return self.figures_to_json() | {"findings": [self.finding_to_json(run) for run in self.findings()]}
+
+    def figures_to_json(self) -> dict[str, Any]:
+        """The top-level figures are those of overspeed, but `target_met` needs every function."""
+        main, campaign = self.main, self.campaign
+        return {
+            "target_met": self.target_met,
+            "sil": main.sil,
+            "runs": self.runs,
+            "hazards": self.hazards,
+            "errors": self.errors,
+            "verdicts": {verdict.value: self.verdicts[verdict] for verdict in Verdict},
+            **{figure: getattr(main, figure).to_json() for figure in FIGURES},
+            "functions": [function.to_json() for function in self.functions.values()],
+            "rows": [evidence.to_json() for evidence in self.rows],
+            "gaps": [gap.to_json() for gap in main.gaps],
+            "routes": [route.to_json() for route in routes_to_sil(main.rows, main.credited)],
+            "detection_time": self.detection.to_json(),
+            "response_times": {probe: times.to_json() for probe, times in sorted(self.responses.items())},
+            "hazard_groups": [group.to_json(self.finding_to_json) for group in self.hazard_groups],
+            "combinations": self.combinations.to_json(self.finding_to_json),
+            "worth": [worth.to_json() for worth in self.worth],
+            "design": self.design.name,
+            "diagnostics": list(self.design.diagnostics),
+            "firmware_hash": campaign.build.firmware.hash,
+            "seed": campaign.seed,
+            "target": campaign.target.spelling,
+            "finished": self.finished is not None,
+            "unprobed": self.unprobed,
+        }

@@ -1,0 +1,145 @@
+"""What one trial came to: when the contacts opened, why, and whether any demand was missed."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sim.design.causes import cause_names
+from sim.design.standard import HOLD_US, SECOND
+from sim.plant.demands import DEMANDS
+from sim.trials.observation import Demand, Observation
+from sim.trials.trial import Trial
+
+
+def answered_us(observation: Observation, demand: str, since_us: int, until_us: int) -> int | None:
+    """When the last of the contacts that a demand needs was open, if all opened between these times."""
+    window = [(since_us, until_us + HOLD_US)]
+    times = [observation.opened_within(contact, window) for contact in DEMANDS[demand].contacts]
+    return None if None in times else max(time for time in times if time is not None)
+
+
+def is_missed(observation: Observation, demand: Demand, since_us: int) -> bool:
+    """The demand stood until its deadline, and the contacts had not opened by then."""
+    deadline_us = max(demand.deadline_us, since_us)
+    if deadline_us > observation.end_us or (demand.withdrawn_us or deadline_us) < deadline_us:
+        return False
+    for contact in DEMANDS[demand.name].contacts:
+        opened_us = observation.opened_within(contact, [(since_us, deadline_us + HOLD_US)])
+        # A run may end before an opening has lasted long enough; it still began in time.
+        last = max(observation.openings(contact), default=None)
+        if opened_us is None and not (last and last[0] <= deadline_us and last[1] == observation.end_us):
+            return True
+    return False
+
+
+@dataclass(frozen=True)
+class DemandResult:
+    name: str
+    at_s: float
+    deadline_s: float
+    answered_s: float | None
+    missed: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Times are in seconds from the origin of the trial's script."""
+
+    trial: Trial
+    observation: Observation
+
+    @property
+    def line_opened_s(self) -> float | None:
+        """The brief opening with which every start tests the relays does not count."""
+        return self._seconds(self.observation.tripped("line", self._since_us))
+
+    @property
+    def aux_brake_s(self) -> float | None:
+        return self._seconds(self.observation.tripped("brake", self._since_us))
+
+    @property
+    def causes_by_channel(self) -> dict[int, list[str]]:
+        """Channels are counted from 1."""
+        shown = self.observation.causes(self._since_us)
+        return {channel + 1: cause_names(mask) for channel, mask in sorted(shown.items())}
+
+    @property
+    def causes(self) -> list[str]:
+        """Of all channels, in the order in which they appeared."""
+        shown = {name for names in self.causes_by_channel.values() for name in names}
+        changes = self.observation.named("causes")
+        recent = [event for event in changes if event.at_us > self._since_us]
+        ordered = (name for event in recent + changes for name in cause_names(event.value))
+        return list(dict.fromkeys(name for name in ordered if name in shown))
+
+    @property
+    def demands(self) -> list[DemandResult]:
+        return [self._result(demand) for demand in self.observation.demands()]
+
+    @property
+    def hazard(self) -> bool:
+        return any(demand.missed for demand in self.demands)
+
+    @property
+    def crashes(self) -> list[str]:
+        return [f"channel {event.value + 1}: {event.subject}" for event in self.observation.named("crash")]
+
+    @property
+    def motion(self) -> dict[str, float | None] | None:
+        """Peak speed, distance run back and time of standstill, if the band's motion was recorded."""
+        waveforms = self.observation.waveforms
+        samples = [each for each in waveforms.motion if each.at_us >= self._origin_us] if waveforms else []
+        if not samples:
+            return None
+        commands = [(event.at_us, event.value) for event in self.observation.named("run") if event.value]
+        direction, furthest_m, run_back_m, moving_us = 0, 0.0, 0.0, None
+        for sample in samples:
+            while commands and commands[0][0] <= sample.at_us:
+                direction, furthest_m = commands.pop(0)[1], sample.band_m
+            if (sample.band_m - furthest_m) * direction > 0:
+                furthest_m = sample.band_m
+            run_back_m = max(run_back_m, (furthest_m - sample.band_m) * direction)
+            moving_us = sample.at_us if sample.band_mps else moving_us
+        stood_us = next((each.at_us for each in samples if moving_us is None or each.at_us > moving_us), None)
+        return {
+            "peak_speed_mps": max(abs(sample.band_mps) for sample in samples),
+            "run_back_m": run_back_m,
+            "standstill_s": self._seconds(stood_us),
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "line_opened_s": self.line_opened_s,
+            "aux_brake_s": self.aux_brake_s,
+            "causes": self.causes,
+            "hazard": self.hazard,
+            "causes_by_channel": self.causes_by_channel,
+            "demands": [vars(demand) for demand in self.demands],
+            "faults": [
+                str(fault._replace(at_us=fault.at_us - self._origin_us)) for fault in self.trial.faults
+            ],
+            "crashes": self.crashes,
+            **(self.motion or {}),
+        }
+
+    @property
+    def _origin_us(self) -> int:
+        return self.trial.script.origin_us
+
+    @property
+    def _since_us(self) -> int:
+        """A fault before the origin may open the line before it."""
+        return min([self._origin_us, *(fault.at_us for fault in self.trial.faults)])
+
+    def _seconds(self, at_us: int | None) -> float | None:
+        return None if at_us is None else (at_us - self._origin_us) / SECOND
+
+    def _result(self, demand: Demand) -> DemandResult:
+        since_us = demand.deadline_us if demand.name == "lock" else demand.at_us
+        answer_us = answered_us(self.observation, demand.name, since_us, self.observation.end_us)
+        return DemandResult(
+            demand.name,
+            (demand.at_us - self._origin_us) / SECOND,
+            (demand.deadline_us - self._origin_us) / SECOND,
+            self._seconds(answer_us),
+            is_missed(self.observation, demand, since_us),
+        )

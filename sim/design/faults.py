@@ -1,0 +1,86 @@
+"""The faults that the circuit model can have."""
+
+from typing import NamedTuple
+
+from sim.design.signals import INPUTS, RELAYS, SWITCHES
+from sim.design.standard import MILLISECOND, SECOND
+
+DIP_PERIOD_US = 500 * MILLISECOND  # of a brown-out
+
+
+class Fault(NamedTuple):
+    kind: str
+    site: str = ""
+    """The input, relay, word of firmware state or register."""
+    amount: float = 0
+    """A level or a magnitude, in the kind's unit."""
+    bit: int = 0
+    channel: int | None = 0
+    """Counted from 0. None is every channel: a shared part, or a common cause."""
+    at_us: int = 0
+
+    def __str__(self) -> str:
+        kind = KINDS[self.kind]
+        words = [self.kind, self.site]
+        if kind.in_bits:
+            words.append(f"bit {self.bit}")
+        if kind.unit == "level":
+            words.append(f"at {self.amount:g}")
+        elif kind.unit:
+            words.append(f"{self.amount:.3g} {kind.unit}")
+        words.append("in all channels" if self.channel is None else f"in channel {self.channel + 1}")
+        return " ".join(filter(None, words)) + f" from {self.at_us / SECOND:.3f} s"
+
+
+Faults = tuple[Fault, ...]
+
+
+class Kind(NamedTuple):
+    meaning: str
+    sites: str = ""
+    """What `Fault.site` names: input, switch, relay, word, register, or nothing."""
+    unit: str = ""
+    bounds: tuple[float, float] = (0, 1)
+
+    @property
+    def in_bits(self) -> bool:
+        return self.sites in ("word", "register")
+
+
+KINDS = {
+    "input-stuck": Kind("An input stays at one level", "input", "level"),
+    "switch-jammed": Kind("A switch stays closed, though its input circuit works", "switch"),
+    "input-slow": Kind("Rising edges come late, and shorter pulses are lost", "input", "ms", (0, 1000)),
+    "input-noise": Kind("Glitches of 0.1 ms on an input", "input", "per s", (0.001, 2000)),
+    "encoder-slip": Kind("The encoder turns slower than the motor; 100 is not at all", "", "%", (0, 100)),
+    "clock-stop": Kind("The MCU freezes with its outputs as they are, watchdog included"),
+    "clock-drift": Kind("The MCU's clock runs fast, or slow if negative", "", "%", (-99, 1000)),
+    "power-loss": Kind("The supply is gone"),
+    "brown-out": Kind("The supply dips for this long, twice a second", "", "ms", (0, 450)),
+    "driver-stuck-on": Kind("A relay's coil is powered whatever the MCU says", "relay"),
+    "coil-dead": Kind("A relay's coil gets no current", "relay"),
+    "contact-welded": Kind("A relay's contact stays closed", "relay"),
+    "contact-open": Kind("A relay's contact does not conduct", "relay"),
+    "release-time": Kind("A relay takes this many times as long to release", "relay", "times", (0, 1000)),
+    "link-cut": Kind("The channel's frames do not arrive"),
+    "link-noise": Kind("A share of the channel's frames has a bit changed", "", "%", (0, 100)),
+    "link-glitch": Kind("One frame has a bit changed"),
+    "link-repeat": Kind("The channel's last frame is sent again and again"),
+    "link-echo": Kind("The channel hears itself instead of its peer"),
+    "hang": Kind("The main loop stops; interrupts and the watchdog go on"),
+    "late-cycle": Kind("Every sleep lasts this much too long", "", "ms", (0, 10_000)),
+    "exception": Kind("An exception is raised in the main loop"),
+    "ctrl-c": Kind("Ctrl-C arrives over USB"),
+    "console-blocked": Kind("A host holds the USB port open and does not read"),
+    "bit-flip": Kind("A bit of firmware state changes once", "word"),
+    "bit-stuck": Kind("A bit of firmware state ignores every write", "word", "level"),
+    "register-flip": Kind("A bit of a peripheral register changes once", "register"),
+    "register-stuck": Kind("A bit of a peripheral register ignores every write", "register", "level"),
+}
+
+NAMED_SITES = {
+    "input": [signal.name for signal in INPUTS],
+    "switch": [signal.name for signal in SWITCHES],
+    "relay": list(RELAYS),
+    "": [""],
+}

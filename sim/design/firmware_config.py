@@ -1,0 +1,127 @@
+"""A design's limits as the small integers of the firmware's `config.py`."""
+
+import hashlib
+import math
+
+from sim.design.causes import CAUSES, cause_mask
+from sim.design.design import Design
+from sim.design.firmware_source import FirmwareSource
+from sim.design.standard import longest_stop_m
+
+_STANDSTILL_MM = 6  # vibration stays within this
+_STANDSTILL_MS = 300
+_STEP_TURN_SHARE = 0.25
+_STEP_EARLY_SHARE = 0.8
+_STEP_SLIP_SHARE = 0.01  # of each gap; forgiven before shortfalls are summed
+_STEP_WEAR_MM = 8
+_FASTEST_NORMAL = 1.1
+
+
+def config_text(design: Design, firmware: FirmwareSource, channel: int) -> str:
+    """The text of `config.py` for one channel, counted from 0."""
+    fitted = design.functions + design.diagnostics
+    values = settings(design)
+    if "cross-monitoring" in fitted:
+        # The board is left out: two families may run together.
+        identity = hashlib.sha256(repr((firmware.hash, fitted, values)).encode()).digest()
+        values |= {"CHANNEL": channel, "BUILD_ID": int.from_bytes(identity[:2])}
+    lines = ["# Generated from a design. Change the design, not this file."]
+    lines += [f"BOARD = {design.board!r}", f"FITTED = {fitted!r}"]
+    lines += [f"{name} = {value}" for name, value in values.items()]
+    if "integrity" in fitted:
+        lines += [f"CHECKSUM = {sum(values.values())}", "def total():", "    return " + " + ".join(values)]
+    return "\n".join(lines) + "\n"
+
+
+def settings(design: Design) -> dict[str, int]:
+    """The settings that the fitted rules read. All channels have the same."""
+    units = _Units(design)
+    values = _core_settings(design, units)
+    for rule, needed in (_function_settings(design, units) | _diagnostic_settings(design, units)).items():
+        if rule in design.functions + design.diagnostics:
+            values |= needed
+    return values
+
+
+class _Units:
+    def __init__(self, design: Design) -> None:
+        self._cycle_ms = design.hardware.cycle_ms
+        self._count_mm = design.sensors.encoder_mm_per_count
+        self.gap_mm = design.escalator.step_pitch_m * 1000 / 2
+        self.cycle_travel_mm = _FASTEST_NORMAL * design.escalator.nominal_speed_mps * self._cycle_ms
+
+    def cycles(self, ms: float) -> int:
+        return max(1, math.ceil(ms / self._cycle_ms))
+
+    def counts(self, mm: float) -> int:
+        return max(1, round(mm / self._count_mm))
+
+
+def _core_settings(design: Design, units: _Units) -> dict[str, int]:
+    limits = design.diagnostic_limits
+    count_us = design.sensors.encoder_mm_per_count * 1000 / design.escalator.nominal_speed_mps
+    unlocked = [
+        cause.name
+        for cause in CAUSES
+        if cause.rule in design.functions and not design.limits(cause.rule).locks
+    ]
+    return {
+        "CYCLE_US": design.hardware.cycle_ms * 1000,
+        "COUNT_WEIGHT": round(count_us * 1000 / 8),  # thousandths of nominal, times 8 microseconds
+        "STANDSTILL_COUNTS": units.counts(_STANDSTILL_MM),
+        "STANDSTILL_CYCLES": units.cycles(_STANDSTILL_MS),
+        "START_TEST_CYCLES": units.cycles(limits.start_test_ms) * ("relay-feedback" in design.diagnostics),
+        "RUN_UP_CYCLES": units.cycles(limits.run_up_ms),
+        "SELF_CLEARING_CAUSES": cause_mask(*unlocked, "peer-stopped", "waiting-for-peer"),
+        "LINE_ONLY_CAUSES": cause_mask(*(cause.name for cause in CAUSES if not cause.brakes)),
+    }
+
+
+def _function_settings(design: Design, units: _Units) -> dict[str, dict[str, int]]:
+    overdue = {"STEP_OVERDUE_COUNTS": units.counts(units.gap_mm + design.missing_step.overdue_mm)}
+    longest_stop_mm = longest_stop_m(design.escalator.nominal_speed_mps) * 1000
+    return {
+        "overspeed": {
+            "OVERSPEED": round(design.overspeed.threshold_percent * 10),
+            "RUNAWAY": round(design.overspeed.aux_brake_percent * 10),
+            "OVERSPEED_CYCLES": units.cycles(design.overspeed.persistence_ms),
+        },
+        "reversal": {"REVERSAL_COUNTS": units.counts(design.reversal.run_back_mm)},
+        "missing-step": overdue,
+        "brake-lift": {"BRAKE_LIFT_CYCLES": units.cycles(design.brake_lift.time_ms)},
+        "drive-chain": overdue
+        | {
+            "STEP_TURN_COUNTS": units.counts(units.gap_mm * _STEP_TURN_SHARE),
+            "STEP_EARLY_COUNTS": units.counts(units.gap_mm * _STEP_EARLY_SHARE),
+        },
+        "handrail": {
+            "HANDRAIL_GAP": units.counts(100 * design.sensors.handrail_mm_per_edge),
+            "HANDRAIL_PERCENT": design.handrail.tolerance_percent,
+            "HANDRAIL_CYCLES": units.cycles(design.handrail.time_s * 1000),
+        },
+        "stopping-distance": {
+            "STOPPING_COUNTS": units.counts(
+                longest_stop_mm * design.stopping_distance.threshold_percent / 100
+            )
+        },
+    }
+
+
+def _diagnostic_settings(design: Design, units: _Units) -> dict[str, dict[str, int]]:
+    limits = design.diagnostic_limits
+    return {
+        "no-motion": {"NO_MOTION_CYCLES": units.cycles(limits.no_motion_ms)},
+        "step-comparison": {
+            "STEP_GAP_COUNTS": units.counts(units.gap_mm * (1 - _STEP_SLIP_SHARE)),
+            "STEP_SLIP_COUNTS": units.counts(units.cycle_travel_mm + _STEP_WEAR_MM),
+        },
+        "cross-monitoring": {
+            "SILENCE_CYCLES": units.cycles(limits.peer_silence_ms),
+            "SPEED_TOLERANCE": round(limits.peer_speed_percent * 10),
+        },
+        "relay-feedback": {"FEEDBACK_CYCLES": units.cycles(limits.feedback_ms)},
+        "watchdog": {
+            "WATCHDOG_MS": limits.watchdog_ms,
+            "LATE_US": round(design.hardware.cycle_ms * (1000 + 10 * limits.late_percent)),
+        },
+    }

@@ -1,0 +1,68 @@
+"""The firmware's files, as they go on a board."""
+
+import ast
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from safety_analysis.inputs.errors import InputError
+from safety_analysis.inputs.text import MEGABYTE, read_text
+from sim.design.signals import Signal
+
+BUNDLED = Path(__file__).resolve().parents[2] / "firmware"
+GENERATED = "config.py"
+_MOST_FILES = 500
+
+
+@dataclass(frozen=True)
+class FirmwareSource:
+    folder: Path
+    files: dict[str, str]
+    """Text by path on the board, such as `functions/overspeed.py`."""
+
+    @classmethod
+    def read(cls, folder: str | Path | None = None) -> "FirmwareSource":
+        folder = Path(folder or BUNDLED)
+        if not (folder / "main.py").is_file():
+            raise InputError("is not a firmware folder: it has no main.py", folder)
+        names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.py"))
+        names = [name for name in names if name != GENERATED and "/." not in f"/{name}"]
+        if len(names) > _MOST_FILES:
+            raise InputError(f"has more than {_MOST_FILES} Python files; is it a firmware folder?", folder)
+        source = cls(folder, {name: read_text(folder / name, MEGABYTE) for name in names})
+        for name in names:
+            source.parse(name)
+        return source
+
+    @cached_property
+    def hash(self) -> str:
+        return hashlib.sha256(repr(sorted(self.files.items())).encode()).hexdigest()
+
+    def parse(self, name: str) -> ast.Module:
+        try:
+            compile(self.files[name], name, "exec", dont_inherit=True)  # finds more than parsing does
+            return ast.parse(self.files[name], name)
+        except SyntaxError as error:
+            raise InputError(error.msg, self.folder / name, f"line {error.lineno}") from None
+
+    def pins(self, board: str) -> dict[int | str, Signal]:
+        """What each pin is wired to, from the board's pin map."""
+        name = f"board_{board}.py"
+        if name not in self.files:
+            raise InputError(f"has no pin map {name}", self.folder)
+        for node in self.parse(name).body:
+            match node:
+                case ast.Assign(targets=[ast.Name("PINS")]) | ast.AnnAssign(target=ast.Name("PINS")):
+                    return self._wiring(node, name)
+        raise InputError("has no PINS", self.folder / name)
+
+    def _wiring(self, node: ast.Assign | ast.AnnAssign, name: str) -> dict[int | str, Signal]:
+        place = f"line {node.lineno}"
+        try:
+            pins = dict(ast.literal_eval(node.value or ""))
+        except (ValueError, TypeError, SyntaxError):
+            raise InputError("PINS must be a plain dictionary", self.folder / name, place) from None
+        if len(set(pins.values())) < len(pins):
+            raise InputError("PINS gives one pin to two signals", self.folder / name, place)
+        return {pin: Signal[signal] for signal, pin in pins.items() if signal in Signal.__members__}

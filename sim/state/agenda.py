@@ -1,0 +1,28 @@
+"""What is due inside the controller, in order of time."""
+
+from bisect import insort
+from enum import IntEnum
+
+from sim.state.part import Part
+
+
+class Due(IntEnum):
+    """Things that fall on the same microsecond happen in this order."""
+
+    OUTPUTS = 0
+    RELAYS = 1
+    FAULT = 2
+    SUPPLY = 3
+    WATCHDOG = 4
+    FLASH = 5
+    WAKE = 6
+
+
+class Agenda(Part):
+    """Entries are never taken back: whoever is called checks that the call still stands."""
+
+    def __init__(self) -> None:
+        self.entries: list[tuple[int, int, int, int]] = []
+
+    def add(self, at_us: int, due: int, channel: int, detail: int = 0) -> None:
+        insort(self.entries, (at_us, int(due), channel, detail))

@@ -1,0 +1,120 @@
+"""What was seen in a run: the true state of the contacts, and the demands that the escalator made."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sim.design.standard import HOLD_US, MILLISECOND
+
+_TEST_BEGINS_WITHIN_US = 150 * MILLISECOND
+
+
+class Event(NamedTuple):
+    """One of:
+
+    - `line`, `brake`: the series contacts closed (1) or opened (0); with a subject, one channel's relay did
+    - `run`: the command changed to 1 up, -1 down or 0; `reset`: the button changed
+    - `demand`: the subject arose, and the value is its deadline; `withdrawn`: it went away
+    - `causes`: the channel in the subject has new causes to stop, as a bit mask
+    - `crash`: the firmware of channel `value` ended, and the subject says how
+    """
+
+    at_us: int
+    name: str
+    value: int = 0
+    subject: str = ""
+
+
+class Demand(NamedTuple):
+    name: str
+    at_us: int
+    deadline_us: int
+    withdrawn_us: int | None
+
+
+class Motion(NamedTuple):
+    at_us: int
+    band_mps: float
+    motor_mps: float
+    band_m: float
+
+
+@dataclass
+class Waveforms:
+    motion: list[Motion] = field(default_factory=list)
+    levels: dict[str, list[tuple[int, int]]] = field(default_factory=dict)
+    """The changes of each wire, which is 0 before the first."""
+
+    def record(self, at_us: int, name: str, level: int) -> None:
+        changes = self.levels.setdefault(name, [])
+        if level != (changes[-1][1] if changes else 0):
+            changes.append((at_us, level))
+
+
+@dataclass(frozen=True)
+class Observation:
+    events: tuple[Event, ...]
+    end_us: int
+    waveforms: Waveforms | None = None
+
+    def named(self, name: str, subject: str | None = None) -> list[Event]:
+        """The events of one name, and of one subject if that is given."""
+        return [event for event in self.events if event.name == name and subject in (None, event.subject)]
+
+    def openings(self, contact: str) -> Iterator[tuple[int, int]]:
+        """From when to when the series contact was open. The last may end with the run."""
+        opened_us: int | None = 0
+        for event in self.named(contact, ""):
+            if event.value and opened_us is not None:
+                yield opened_us, event.at_us
+            opened_us = None if event.value else event.at_us
+        if opened_us is not None:
+            yield opened_us, self.end_us
+
+    def opened_within(self, contact: str, windows: Sequence[tuple[int, int]]) -> int | None:
+        """When the contact, bounce over, was first open for long enough within one of the windows."""
+        for opened_us, closed_us in self.openings(contact):
+            for start_us, stop_us in windows:
+                if min(closed_us, stop_us) - max(opened_us, start_us) >= HOLD_US:
+                    return max(opened_us, start_us)
+        return None
+
+    def tripped(self, contact: str, since_us: int) -> int | None:
+        """When the contact first opened other than for the test that every start makes."""
+        commands = self.named("run")
+        for opened_us, closed_us in self.openings(contact):
+            lasting = closed_us == self.end_us
+            if opened_us == 0 and not lasting:  # open from power-on until the channels were ready
+                continue
+            if closed_us <= since_us or (closed_us - opened_us < HOLD_US and not lasting):
+                continue
+            if lasting or not self._is_start_test(opened_us, closed_us, commands):
+                return max(opened_us, since_us)
+        return None
+
+    def _is_start_test(self, opened_us: int, closed_us: int, commands: list[Event]) -> bool:
+        """It follows a run command, and ends with nobody's help."""
+        earlier = [command for command in commands if command.at_us <= opened_us]
+        if not (earlier and earlier[-1].value):
+            return False
+        waiting = self.opened_within("line", [(earlier[-1].at_us, opened_us + HOLD_US)])
+        prompt = waiting is not None and waiting - earlier[-1].at_us <= _TEST_BEGINS_WITHIN_US
+        helped = any(opened_us < event.at_us < closed_us for event in commands + self.named("reset"))
+        return prompt and not helped
+
+    def demands(self) -> list[Demand]:
+        found = []
+        for event in self.named("demand"):
+            ends = (end.at_us for end in self.named("withdrawn", event.subject) if end.at_us >= event.at_us)
+            found.append(Demand(event.subject, event.at_us, event.value, next(ends, None)))
+        return found
+
+    def causes(self, since_us: int = 0, until_us: int | None = None) -> dict[int, int]:
+        """By channel, every cause that it showed between the two times."""
+        shown: dict[int, int] = {}
+        for event in self.named("causes"):
+            if until_us is not None and event.at_us > until_us:
+                break
+            channel = int(event.subject)
+            shown[channel] = event.value | (shown.get(channel, 0) if event.at_us > since_us else 0)
+        return shown
