@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self, get_args
 
-from fault_injection.judging.routine import Phase, Service
+from safety_analysis.fmeda.worksheet import Row
 from sim.design.faults import Fault
 
+Phase = Literal["boot", "standstill", "start", "running", "demand", "locked"]
+PHASES: tuple[Phase, ...] = get_args(Phase)
 Series = Literal["single", "pair", "common-cause", "shrunk", "worth"]
 
 
@@ -28,6 +30,18 @@ HIDDEN = (Verdict.DANGEROUS_UNDETECTED, Verdict.NO_EFFECT)
 
 def count_of(kinds: Iterable[Verdict], verdicts: Counter[Verdict]) -> int:
     return sum(verdicts[each] for each in kinds)
+
+
+def row_key(row: Row) -> str:
+    return f"{row.ref}:{row.mode}"
+
+
+class Service(NamedTuple):
+    """How the escalator is used."""
+
+    direction: int
+    load: float
+    seed: int
 
 
 @dataclass(frozen=True)

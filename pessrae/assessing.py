@@ -13,7 +13,8 @@ from fault_injection.execution.in_process import InProcess
 from fault_injection.execution.local_pool import LocalPool, usable_cores
 from fault_injection.execution.runner import Progress, run_campaign
 from fault_injection.execution.worker import Executor
-from fault_injection.judging.space import FaultSpace, row_key
+from fault_injection.experiment import row_key
+from fault_injection.judging.space import FaultSpace
 from fault_injection.store import FILE_NAME, Store
 from fault_injection.targets.choice import TargetChoice
 from pessrae.simulation import load_build

@@ -10,12 +10,11 @@ from typing import Any
 from fault_injection.assessment.coverage import RowEvidence
 from fault_injection.assessment.timing import Distribution
 from fault_injection.assessment.worth import DiagnosticWorth, read_losses
-from fault_injection.experiment import Response, Run, Verdict
+from fault_injection.experiment import Response, Run, Verdict, row_key
 from fault_injection.findings.combinations import read_combinations
 from fault_injection.findings.hazard_groups import read_hazard_groups
 from fault_injection.judging.probes import probes_of
 from fault_injection.judging.routine import Routines
-from fault_injection.judging.space import row_key
 from fault_injection.store import FILE_NAME, Store
 from safety_analysis.fmeda.improvement import Gap, rank_gaps, routes_to_sil
 from safety_analysis.fmeda.totals import Totals, total_rows

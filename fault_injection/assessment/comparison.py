@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from fault_injection.assessment.assessment import Assessment
 from fault_injection.campaign import Depth
+from fault_injection.experiment import row_key
 from fault_injection.findings.hazard_groups import cause_of
 from fault_injection.findings.matched_runs import match_runs
-from fault_injection.judging.space import row_key
 from fault_injection.store import Store
 from safety_analysis.inputs.errors import InputError
 from sim.design.standard import MILLISECOND, SECOND

@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 
 from fault_injection.assessment.assessment import Assessment
 from fault_injection.assessment.coverage import RowEvidence
-from fault_injection.experiment import REVEALED, Verdict, count_of
+from fault_injection.experiment import REVEALED, Verdict, count_of, row_key
 from fault_injection.judging.probes import probes_of
-from fault_injection.judging.space import row_key
 from safety_analysis.fault_tree.analysis import Analysis
 from safety_analysis.fault_tree.builder import TreeBuilder
 from safety_analysis.fault_tree.minimal_sets import RankedSet

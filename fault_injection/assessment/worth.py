@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fault_injection.assessment.coverage import RowEvidence
-from fault_injection.experiment import REVEALED, Run, Verdict
-from fault_injection.judging.space import row_key
+from fault_injection.experiment import REVEALED, Run, Verdict, row_key
 from fault_injection.store import Store
 from safety_analysis.fmeda.totals import Totals
 

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Set
 from typing import NamedTuple
 
 from fault_injection.execution.worker import Answer, BaselineJob, Batch, Job
-from fault_injection.experiment import Result, Run, Verdict
-from fault_injection.judging.routine import Service
+from fault_injection.experiment import Result, Run, Service, Verdict
 from fault_injection.targets.target import TargetError
 
 Ground = tuple[str, Service]

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 
 from fault_injection.execution.worker import Batch
-from fault_injection.experiment import Experiment
-from fault_injection.judging.routine import Service
+from fault_injection.experiment import Experiment, Service
 from fault_injection.targets.choice import TargetChoice
 
 _LARGEST = 320

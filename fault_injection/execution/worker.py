@@ -6,10 +6,9 @@ from itertools import groupby
 from typing import NamedTuple, Protocol
 
 from fault_injection.campaign import Campaign
-from fault_injection.experiment import Experiment, Result, Run, Verdict
+from fault_injection.experiment import Experiment, Result, Run, Service, Verdict
 from fault_injection.judging.baseline import Baseline, check_baseline
 from fault_injection.judging.judge import Judge
-from fault_injection.judging.routine import Service
 from fault_injection.judging.shrinking import Shrinker
 from fault_injection.judging.space import FaultSpace
 from fault_injection.targets.target import Target, TargetError

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from fault_injection.campaign import Campaign
-from fault_injection.experiment import DANGEROUS, HIDDEN, Run
+from fault_injection.experiment import DANGEROUS, HIDDEN, Run, row_key
 from fault_injection.findings.hazard_groups import cause_of
-from fault_injection.judging.space import row_key
 from sim.design.design import Design
 from sim.design.faults import KINDS
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fault_injection.experiment import Response
+from fault_injection.experiment import Response, Service
 from fault_injection.judging.judge import responses_of
 from fault_injection.judging.probes import Probe
 from fault_injection.judging.questions import answer_to
-from fault_injection.judging.routine import Routine, Service
+from fault_injection.judging.routine import Routine
 from fault_injection.targets.target import CannotInject, Target
 from sim.design.causes import cause_names
 from sim.design.design import Design

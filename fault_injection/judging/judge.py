@@ -7,13 +7,12 @@ is the fault dangerous in the bare channel, and is it revealed in the full desig
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
-from fault_injection.experiment import Experiment, Response, Result, Verdict
+from fault_injection.experiment import Experiment, Response, Result, Verdict, row_key
 from fault_injection.judging.combination_judge import combination_result
 from fault_injection.judging.inquiry import Inquiry, conduct
 from fault_injection.judging.probes import Probe
 from fault_injection.judging.questions import Answer, Questions
 from fault_injection.judging.routine import Routine, Routines
-from fault_injection.judging.space import row_key
 from fault_injection.targets.target import CannotInject, Target, TargetError
 from safety_analysis.fmeda.worksheet import Row
 from sim.design.design import Design

@@ -7,8 +7,8 @@ For a fault that strikes while locked, a trip, a refused start and a reset come 
 """
 
 from functools import cached_property
-from typing import Literal, NamedTuple, get_args
 
+from fault_injection.experiment import Phase, Service
 from fault_injection.judging.probes import Probe, probes_of, trip_and_stop
 from sim.design.design import Design
 from sim.design.faults import Faults
@@ -18,21 +18,10 @@ from sim.trials import timeline
 from sim.trials.timeline import READY_US, on_frame
 from sim.trials.trial import FRAME_US, Action, Script, Trial, Watch
 
-Phase = Literal["boot", "standstill", "start", "running", "demand", "locked"]
-PHASES: tuple[Phase, ...] = get_args(Phase)
-
 _STANDSTILL_US = 440 * MILLISECOND  # from the band's stop until a channel is sure of it
 _LONGEST_STOP_US = 30 * SECOND
 _RUNNING_US = 800 * MILLISECOND
 _AFTERMATH_US = HOLD_US + 2 * FRAME_US
-
-
-class Service(NamedTuple):
-    """How the escalator is used."""
-
-    direction: int
-    load: float
-    seed: int
 
 
 class Routine:

@@ -5,9 +5,9 @@ import random
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from fault_injection.experiment import Experiment
+from fault_injection.experiment import Experiment, Phase, Service, row_key
 from fault_injection.fault_text import sites_of
-from fault_injection.judging.routine import Phase, Routine, Routines, Service
+from fault_injection.judging.routine import Routine, Routines
 from safety_analysis.fmeda.worksheet import Row
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
@@ -29,10 +29,6 @@ PHASE_WEIGHTS: dict[Phase, int] = {
 _LOADS = (1.0, 0.0, 0.5)
 _BEFORE_DEMAND_US = (MILLISECOND, 200 * MILLISECOND)
 _DURING_DEMAND_US = (MILLISECOND, 2 * SECOND)
-
-
-def row_key(row: Row) -> str:
-    return f"{row.ref}:{row.mode}"
 
 
 class FaultSpace:

@@ -6,8 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
 
-from fault_injection.experiment import Experiment
-from fault_injection.judging.routine import Service
+from fault_injection.experiment import Experiment, Service
 from fault_injection.judging.space import FaultSpace
 from fault_injection.planning.stage import Stage
 from sim.design.design import FaultModel

@@ -8,9 +8,8 @@ safe, and a dangerous fault that stays hidden can only become a hazard.
 from collections.abc import Iterator
 from dataclasses import replace
 
-from fault_injection.assessment.coverage import RowEvidence
-from fault_injection.experiment import DANGEROUS, Experiment, Run, Verdict
-from fault_injection.judging.space import FaultSpace, row_key
+from fault_injection.experiment import DANGEROUS, Experiment, Run, Verdict, count_of, row_key
+from fault_injection.judging.space import FaultSpace
 from fault_injection.planning.stage import Stage
 from fault_injection.store import Store
 from safety_analysis.fmeda.worksheet import Effect
@@ -28,11 +27,11 @@ _ONLOOKERS = {
 
 def worth_stages(space: FaultSpace, store: Store, last_single: int) -> Iterator[Stage]:
     verdicts = store.verdicts(last_single)
-    evidence = (RowEvidence(row, verdicts[row_key(row)]) for row in store.campaign.rows)
     resting_on_safe_runs = {
-        row_key(each.claimed)
-        for each in evidence
-        if not each.dangerous_runs and each.effect is not Effect.NO_EFFECT
+        row_key(row)
+        for row in store.campaign.rows
+        if not count_of(DANGEROUS, verdicts[row_key(row)])
+        and (row.effect is Effect.DANGEROUS or not verdicts[row_key(row)][Verdict.NO_EFFECT])
     }
 
     def counts(run: Run) -> bool:

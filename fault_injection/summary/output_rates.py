@@ -6,9 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from fault_injection.assessment.assessment import Assessment
 from fault_injection.assessment.coverage import RowEvidence
-from fault_injection.experiment import REVEALED, Run, count_of
+from fault_injection.experiment import REVEALED, Run, count_of, row_key
 from fault_injection.judging.probes import probes_of
-from fault_injection.judging.space import row_key
 from safety_analysis.fmeda.worksheet import rows_of_function
 from safety_analysis.risk.escalator import ControllerRates, EventRates, OutputRates
 from sim.design.design import Design

@@ -6,9 +6,8 @@ from contextlib import closing
 from dataclasses import dataclass, field
 
 from fault_injection.campaign import Campaign
-from fault_injection.experiment import Run
+from fault_injection.experiment import Run, row_key
 from fault_injection.judging.routine import Routines
-from fault_injection.judging.space import row_key
 from fault_injection.summary.model import Symptoms, codes_of
 from fault_injection.targets.simulator import Simulator
 from fault_injection.targets.target import Target

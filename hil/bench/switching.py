@@ -9,11 +9,11 @@ from hil.stimulus.levels import Changes, Levels, held, tidied
 from hil.stimulus.program import SHIFT_US
 from hil.stimulus.wiring import DRIVEN, ENCODER, SWITCHED, wire
 from sim.build import Build
-from sim.circuit.distortion import GLITCH, Distortion
+from sim.circuit.distortion import Distortion
 from sim.design.design import Design
 from sim.design.faults import DIP_PERIOD_US, Fault
 from sim.design.faults import KINDS as ALL_KINDS
-from sim.design.signals import RELAYS, Edge
+from sim.design.signals import GLITCH, RELAYS, Edge
 from sim.design.standard import MILLISECOND
 from sim.trials.trial import Trial
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fault_injection.assessment.assessment import FIGURES, Assessment
+from fault_injection.experiment import row_key
 from fault_injection.findings.hazard_groups import HazardGroup
-from fault_injection.judging.space import row_key
 from safety_analysis.fmeda.totals import Rates
 from safety_analysis.fmeda.worksheet import Row
 

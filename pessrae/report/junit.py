@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple
 
 from fault_injection.assessment.assessment import Assessment
 from fault_injection.assessment.coverage import RowEvidence
-from fault_injection.experiment import Run, Verdict
-from fault_injection.judging.space import row_key
+from fault_injection.experiment import Run, Verdict, row_key
 from pessrae.report import wording
 from pessrae.report.findings import Findings
 from safety_analysis.fault_tree.formats.xml_text import DECLARATION, escape

@@ -5,8 +5,7 @@ from collections.abc import Callable
 
 from fault_injection.assessment.assessment import Assessment, FunctionAssessment
 from fault_injection.assessment.coverage import RowEvidence
-from fault_injection.experiment import Run, Verdict
-from fault_injection.judging.space import row_key
+from fault_injection.experiment import Run, Verdict, row_key
 from safety_analysis.fault_tree.wording import counted
 from safety_analysis.fmeda.sil import SFF_BAND_FLOORS, sil_name
 from sim.design.design import Design

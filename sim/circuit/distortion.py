@@ -2,11 +2,10 @@
 
 from bisect import insort
 
-from sim.design.signals import Edge
+from sim.design.signals import GLITCH, GLITCH_OVER, Edge
 from sim.design.standard import MILLISECOND, SECOND
 from sim.state.part import Part
 
-GLITCH, GLITCH_OVER = 2, 3  # in place of a level: the pin sees the opposite of its wire, and then the wire
 _GLITCH_US = 100
 
 

@@ -38,3 +38,5 @@ RELAYS = ("line", "brake")
 
 Edge = tuple[int, int, int]
 """Time in microseconds, signal, new level."""
+
+GLITCH, GLITCH_OVER = 2, 3  # in place of a level: the pin sees the opposite of its wire, and then the wire

@@ -5,9 +5,8 @@ from bisect import insort
 from math import trunc
 from operator import add
 
-from sim.circuit.distortion import GLITCH
 from sim.design.design import Design
-from sim.design.signals import OUTPUTS, Edge, Signal
+from sim.design.signals import GLITCH, OUTPUTS, Edge, Signal
 from sim.design.standard import MILLISECOND, SECOND
 from sim.mcu import registers as reg
 from sim.mcu.clock import NEVER, TICKS_MASK, Clock

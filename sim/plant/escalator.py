@@ -1,7 +1,6 @@
 """The escalator as the controller meets it: contacts go in, and edges on wires come out."""
 
 from operator import itemgetter
-from typing import NamedTuple
 
 from sim.design import standard
 from sim.design.design import Design
@@ -9,43 +8,13 @@ from sim.design.signals import Edge, Signal
 from sim.design.standard import SECOND
 from sim.plant.demands import Demands
 from sim.plant.mechanics import Mechanics
-from sim.plant.sensors import LANDINGS, SIDES, PulseSensors
+from sim.plant.sensors import PulseSensors
 from sim.state.part import Part
+from sim.trials.actions import GUARDS, LANDINGS, SIDES
 from sim.trials.observation import Event
 from sim.trials.trial import Action
 
 _TIME = itemgetter(0)
-_BRAKES = ("service", "aux")
-_GUARDS = ("comb", "handrail_entry", "cover")
-
-
-class ActionKind(NamedTuple):
-    meaning: str
-    subjects: tuple[str, ...] = ()
-    bounds: tuple[float, float] | None = None
-    """Of its value, if it takes one."""
-
-
-ACTIONS = {
-    "run": ActionKind("Command the escalator to run", ("up", "down")),
-    "stop": ActionKind("Take the run command away"),
-    "press": ActionKind("Press the reset button or open a switch", ("reset", "emergency_stop", *_GUARDS)),
-    "release": ActionKind("Let it go again", ("reset", "emergency_stop", *_GUARDS)),
-    "power-off": ActionKind("Cut the controller's supply"),
-    "power-on": ActionKind("Restore it"),
-    "speed": ActionKind("A test motor takes the band to this share of nominal speed", (), (-20, 20)),
-    "free": ActionKind("The test motor lets go"),
-    "load": ActionKind("Riders, as a share of the full load", (), (0, 2)),
-    "motor-force": ActionKind("The share of its force that the motor has left", (), (0, 1)),
-    "brake-force": ActionKind("The share of its force that a brake has left", _BRAKES, (0, 1)),
-    "brake-stuck": ActionKind("A brake drops and stays on", _BRAKES),
-    "chain-break": ActionKind("The drive chain breaks, and its switch opens"),
-    "coupling-break": ActionKind("The motor loses the band, and no switch opens"),
-    "missing-step": ActionKind("The next step to reach a landing is missing", LANDINGS),
-    "handrail": ActionKind("A handrail runs at this share of the band's speed", SIDES, (0, 2)),
-    "vibration": ActionKind("The band shakes at standstill, by this many millimetres each way", (), (0, 50)),
-    "encoder": ActionKind("A recording sets a phase, in place of the encoder", ("a", "b"), (0, 1)),
-}
 
 
 class Escalator(Part):
@@ -72,7 +41,7 @@ class Escalator(Part):
         return [self, self._mechanics, self._demands, *self._sensors.parts()]
 
     def first_edges(self) -> list[Edge]:
-        closed = ("chain", "emergency_stop", *_GUARDS)
+        closed = ("chain", "emergency_stop", *GUARDS)
         return self._sensors.first_edges() + [(0, int(Signal[name]), 1) for name in closed]
 
     def slip_encoder(self, percent: float) -> None:

@@ -8,9 +8,7 @@ from sim.design.signals import Edge, Signal
 from sim.design.standard import SECOND
 from sim.plant.track import Track
 from sim.state.part import Part
-
-LANDINGS = ("top", "bottom")
-SIDES = ("left", "right")
+from sim.trials.actions import SIDES
 
 _ENCODER_MARKS = 256
 _VIBRATION_HZ = 9

@@ -11,8 +11,8 @@ from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import Section, load_toml, unknown_name
 from sim.design.design import Design
 from sim.design.standard import SECOND, START_US, microseconds
-from sim.plant.escalator import ACTIONS
 from sim.trials import timeline
+from sim.trials.actions import ACTIONS
 from sim.trials.trial import Action, Script
 
 FORMAT = 1

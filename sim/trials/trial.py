@@ -9,7 +9,7 @@ FRAME_US = 20_000
 
 
 class Action(NamedTuple):
-    """Something that happens to the escalator. `sim.plant.escalator.ACTIONS` lists the names."""
+    """Something that happens to the escalator. `sim.trials.actions.ACTIONS` lists the names."""
 
     at_us: int
     name: str

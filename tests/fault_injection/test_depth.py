@@ -10,7 +10,7 @@ import pytest
 
 from fault_injection.assessment.coverage import RowEvidence
 from fault_injection.campaign import Depth
-from fault_injection.experiment import Experiment, Result, Run, Verdict
+from fault_injection.experiment import Experiment, Result, Run, Service, Verdict, row_key
 from fault_injection.findings.fault_classes import classes_of
 from fault_injection.findings.hazard_groups import group_hazards
 from fault_injection.judging import shrinking
@@ -18,8 +18,7 @@ from fault_injection.judging.baseline import UnsoundBaseline
 from fault_injection.judging.judge import Judge
 from fault_injection.judging.questions import answer_to
 from fault_injection.judging.replay import shrunk
-from fault_injection.judging.routine import Routine, Service
-from fault_injection.judging.space import row_key
+from fault_injection.judging.routine import Routine
 from fault_injection.targets.simulator import Simulator
 from pessrae.assessing import open_assessment
 from safety_analysis.fmeda.totals import total_rows

@@ -4,11 +4,11 @@ from contextlib import closing
 
 import pytest
 
-from fault_injection.experiment import Experiment, Verdict
+from fault_injection.experiment import Experiment, Service, Verdict
 from fault_injection.judging.baseline import UnsoundBaseline, check_baseline
 from fault_injection.judging.judge import Judge
 from fault_injection.judging.questions import answer_to
-from fault_injection.judging.routine import Routine, Service
+from fault_injection.judging.routine import Routine
 from fault_injection.targets.simulator import Simulator
 from fault_injection.targets.target import CannotInject, TargetError
 from safety_analysis.fmeda.worksheet import Row

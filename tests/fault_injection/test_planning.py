@@ -4,9 +4,8 @@ from collections import Counter, defaultdict
 
 import pytest
 
-from fault_injection.experiment import Verdict
-from fault_injection.judging.routine import PHASES
-from fault_injection.judging.space import FaultSpace, row_key
+from fault_injection.experiment import PHASES, Verdict, row_key
+from fault_injection.judging.space import FaultSpace
 from fault_injection.planning import sample
 from fault_injection.planning.exhaustive import exhaustive_stage
 from safety_analysis.fmeda.reader import read_worksheet

@@ -2,7 +2,8 @@
 
 from contextlib import closing
 
-from fault_injection.judging.routine import Routine, Service
+from fault_injection.experiment import Service
+from fault_injection.judging.routine import Routine
 from fault_injection.targets.simulator import PlainSimulator, Simulator
 from sim.design.design import load_design
 

@@ -10,7 +10,7 @@ from sim.design.causes import CAUSES
 from sim.design.design import DIAGNOSTICS, FUNCTIONS, Design, FaultModel, load_design
 from sim.design.faults import KINDS
 from sim.plant.demands import DEMANDS
-from sim.plant.escalator import ACTIONS
+from sim.trials.actions import ACTIONS
 from sim.trials.scenario import Scenario, bundled_scenarios, load_scenario
 
 DOCS = Path(__file__).parents[2] / "docs"

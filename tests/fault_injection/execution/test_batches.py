@@ -3,8 +3,7 @@
 import pytest
 
 from fault_injection.execution.batches import batches
-from fault_injection.experiment import Experiment
-from fault_injection.judging.routine import Service
+from fault_injection.experiment import Experiment, Service
 from fault_injection.targets.choice import TargetChoice
 from sim.design.faults import Fault
 

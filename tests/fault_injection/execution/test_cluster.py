@@ -13,7 +13,7 @@ from distributed import LocalCluster
 
 from fault_injection.execution import cluster
 from fault_injection.execution.worker import BaselineJob
-from fault_injection.judging.routine import Service
+from fault_injection.experiment import Service
 from fault_injection.targets.target import TargetError
 from safety_analysis.inputs.errors import InputError
 from tests.fault_injection.campaigns import campaign_of, cut_short, resume, runs_in

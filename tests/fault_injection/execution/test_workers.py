@@ -13,8 +13,7 @@ from fault_injection.execution import local_pool
 from fault_injection.execution.backlog import Backlog
 from fault_injection.execution.in_process import InProcess
 from fault_injection.execution.worker import BaselineJob, Batch, Worker
-from fault_injection.experiment import Experiment, Verdict
-from fault_injection.judging.routine import Service
+from fault_injection.experiment import Experiment, Service, Verdict
 from fault_injection.targets.target import TargetError
 from sim.design.faults import Fault
 from sim.design.firmware_source import BUNDLED

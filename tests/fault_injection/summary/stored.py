@@ -1,8 +1,7 @@
 """Campaigns whose runs are written down, so that each figure can be worked out on paper."""
 
 from fault_injection.campaign import Campaign
-from fault_injection.experiment import Experiment, Result, Run, Verdict
-from fault_injection.judging.routine import Service
+from fault_injection.experiment import Experiment, Result, Run, Service, Verdict
 from fault_injection.store import Store
 from pessrae.simulation import load_build
 from sim.design.causes import cause_mask

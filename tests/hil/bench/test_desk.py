@@ -11,10 +11,10 @@ import pytest
 from fault_injection.assessment.assessment import Assessment
 from fault_injection.assessment.system_tree import system_tree
 from fault_injection.campaign import Campaign
-from fault_injection.experiment import Experiment, Run, Verdict
+from fault_injection.experiment import Experiment, Run, Service, Verdict
 from fault_injection.judging.judge import Judge
 from fault_injection.judging.outcome import Outcome
-from fault_injection.judging.routine import Routine, Service
+from fault_injection.judging.routine import Routine
 from fault_injection.store import Store
 from fault_injection.targets.bench import open_bench
 from fault_injection.targets.choice import TargetChoice
