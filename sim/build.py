@@ -7,8 +7,8 @@ from sim.design.design import Design
 from sim.design.firmware_config import config_text
 from sim.design.firmware_source import GENERATED, FirmwareSource
 from sim.design.standard import SECOND
-from sim.mcu.core import CoreFactory
 from sim.mcu.flash import Files
+from sim.mcu.mcu import CoreFactory
 from sim.mcu.memory import Memory
 from sim.mcu.program import Program
 from sim.mcu.python_core import PythonCore

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from sim.design.firmware_source import FirmwareSource
-from sim.mcu.program import Importer, Program
+from sim.mcu.importer import Importer
+from sim.mcu.program import Program
 
 
 def net_count(levels: Iterable[tuple[int, int]], firmware: FirmwareSource | None = None) -> int:

@@ -9,9 +9,8 @@ from sim.design.faults import Fault
 from sim.design.signals import RELAYS, Edge, Signal
 from sim.design.standard import HOLD_US
 from sim.mcu.clock import NEVER
-from sim.mcu.core import CoreFactory
 from sim.mcu.flash import Files
-from sim.mcu.mcu import Mcu
+from sim.mcu.mcu import CoreFactory, Mcu
 from sim.plant.escalator import Escalator
 from sim.state.agenda import Agenda, Due
 from sim.state.part import Part
@@ -42,14 +41,14 @@ class World:
         self._agenda = Agenda()
         self._waveforms = Waveforms() if trial.traced else None
         self._mcus = [
-            Mcu(design, number, seed, flash, make_core, self._agenda, self.log)
+            Mcu(design, number, seed, flash, make_core, self._agenda, self.log, trial.traced)
             for number, make_core in enumerate(cores)
         ]
         self.channels = [Channel(design, mcu, self._agenda, self._read_contacts) for mcu in self._mcus]
         if len(self._mcus) == 2:
             self._mcus[0].uart.connect(self._mcus[1].uart)
             self._mcus[1].uart.connect(self._mcus[0].uart)
-        self._feeds = [(channel.mcu.inbox, channel.distortion) for channel in self.channels]
+        self._feeds = [(channel.mcu, channel.mcu.inbox, channel.distortion) for channel in self.channels]
         self._send(self.escalator.first_edges(), 0, 0)
         for channel in self.channels:
             channel.switch(0, on=True)
@@ -175,11 +174,13 @@ class World:
             self._record_motion(end_us)
 
     def _send(self, edges: list[Edge], start_us: int, end_us: int) -> None:
-        for inbox, distortion in self._feeds:
+        for mcu, inbox, distortion in self._feeds:
             if distortion.active:
                 distortion.add(inbox, edges, start_us, end_us)
             else:
                 inbox += edges
+            if mcu.prompt:
+                mcu.expect_edge()
         if self._waveforms:
             for at_us, signal, level in edges:
                 self._waveforms.record(at_us, Signal(signal).name, level)

@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import Self
 
 from hil.micropython.core import MicroPythonCore, start_runner
-from hil.micropython.peripherals import Peripherals, Usb
 from hil.micropython.process import find_micropython
 from hil.source_folder import write_sources
 from sim.build import Build
-from sim.mcu.core import CoreFactory
-from sim.mcu.mcu import Mcu
+from sim.mcu.console import Usb
+from sim.mcu.mcu import CoreFactory, Mcu
 
 
 class HiddenWordError(Exception):
@@ -52,8 +51,7 @@ class MicroPython:
             if boots:  # a supply that keeps dipping would pile up processes
                 boots.pop().close()
             process = start_runner(self._command, folder)
-            peripherals = Peripherals(build, mcu, usb)
-            boots.append(MicroPythonCore(process, mcu, peripherals, self._patience_s, check_absent))
+            boots.append(MicroPythonCore(process, build, mcu, self._patience_s, check_absent, usb))
             return boots[0]
 
         return boot

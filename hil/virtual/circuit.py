@@ -8,9 +8,8 @@ from sim.design.design import Design
 from sim.design.signals import RELAYS, Edge, Signal
 from sim.design.standard import MILLISECOND
 from sim.mcu.clock import NEVER
-from sim.mcu.core import CoreFactory
 from sim.mcu.flash import Files
-from sim.mcu.mcu import Mcu
+from sim.mcu.mcu import CoreFactory, Mcu
 from sim.state.agenda import Agenda, Due
 from sim.trials.observation import Event
 
@@ -65,6 +64,9 @@ class Circuit:
         for mcu in self.mcus:
             mcu.expect_watchdog(self.now_us, end_us)
         self._schedule(changes)
+        for mcu in self.mcus:
+            if mcu.prompt:
+                mcu.expect_edge()
         entries = self._agenda.entries
         while entries and entries[0][0] < end_us:
             at_us, due, number, detail = entries.pop(0)

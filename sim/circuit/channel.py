@@ -61,9 +61,10 @@ class Channel(Part):
         """Do what the agenda has called for."""
         mcu = self._mcu
         if due == Due.OUTPUTS:
-            mcu.deliver(now_us)
-            mcu.gpio.refresh_outputs()
+            mcu.show_outputs(now_us, detail)
             self._drive_relays(now_us)
+        elif due == Due.INTERRUPT:
+            mcu.serve(now_us)
         elif due == Due.RELAYS:
             self._move_relays(now_us)
         elif due == Due.FLASH:
@@ -94,10 +95,9 @@ class Channel(Part):
                 self._agenda.add(at_us, Due.RELAYS, self._mcu.channel)
 
     def _move_relays(self, now_us: int) -> None:
-        gpio = self._mcu.gpio
-        for relay, mirror in zip(self._relays, _MIRRORS, strict=True):
+        for relay in self._relays:
             relay.move(now_us)
-            gpio.set_wire(mirror, relay.released())
+        self._mcu.set_wires(now_us, zip(_MIRRORS, map(Relay.released, self._relays), strict=True))
         self._on_contacts(now_us)
 
     def inject(self, now_us: int, fault: Fault, in_lane: bool) -> None:
@@ -173,7 +173,7 @@ class Channel(Part):
             case "late-cycle":
                 mcu.lateness_us = round(fault.amount * MILLISECOND)
             case "console-blocked":
-                mcu.console_blocked = True
+                mcu.console.blocked = True
             case "exception" | "ctrl-c":
                 mcu.throw(now_us, "KeyboardInterrupt" if fault.kind == "ctrl-c" else "RuntimeError")
             case _:

@@ -1,10 +1,7 @@
 """What an MCU needs from the interpreter that runs its firmware."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Protocol
-
-if TYPE_CHECKING:
-    from sim.mcu.mcu import Mcu
+from collections.abc import Iterable
+from typing import Protocol
 
 CAUSES_WORD = "Lock.active"
 
@@ -15,26 +12,26 @@ Hold = tuple[str, int, int]
 """A word of firmware state, a bit of it, and the level at which that bit is stuck."""
 
 
-class FirmwareEnded(Exception):  # noqa: N818
-    """The main program or an interrupt handler has ended. The message says how."""
-
-
-class HandlerHung(BaseException):
-    """An interrupt handler does not return."""
-
-
 class Core(Protocol):
-    """One boot of the firmware. It reaches the hardware through the methods of its `Mcu`."""
+    """One boot of the firmware."""
 
-    def resume(self, exception: str = "") -> None:
-        """Run until the firmware sleeps, from the top of main.py the first time.
+    def resume(self, exception: str = "") -> str:
+        """Run main.py until it sleeps, from its top the first time. If it crashes, say how.
 
         With an `exception`, named as a builtin, the sleep that it was in raises that.
-        Raises `FirmwareEnded` if main.py ends.
         """
 
     def interrupt(self, signal: int) -> None:
-        """Call a pin's handler. Raises `FirmwareEnded` if the handler raises, or `HandlerHung`."""
+        """Call a pin's handler, which must be passive."""
+
+    def request(self, signal: int) -> None:
+        """Have a pin's handler called by the next `serve`."""
+
+    def serve(self, now_us: int) -> None:
+        """Run the handlers and callbacks that are due."""
+
+    def handled(self) -> Iterable[int]:
+        """The signals that have a handler."""
 
     def causes(self) -> int:
         """The word `CAUSES_WORD`, or 0 if the firmware has none."""
@@ -47,6 +44,3 @@ class Core(Protocol):
 
     def close(self) -> None:
         """Discard it, without running any more of the firmware."""
-
-
-CoreFactory = Callable[["Mcu"], Core]

@@ -9,12 +9,15 @@ class Flash(Part):
     def __init__(self, files: Files, tears: bool) -> None:
         self._tears = tears
         self.files = files
-        self.unwritten: tuple[tuple[int, str, bytes], ...] = ()  # when each will be complete
+        self.unwritten: tuple[tuple[int, str, bytes | None], ...] = ()  # when each will be complete
 
-    def read(self, name: str) -> bytes | None:
-        return (dict(self.files) | {each: content for _, each, content in self.unwritten}).get(name)
+    def contents(self) -> dict[str, bytes]:
+        """As the firmware sees them."""
+        files = dict(self.files) | {name: content for _, name, content in self.unwritten}
+        return {name: content for name, content in sorted(files.items()) if content is not None}
 
-    def write(self, done_us: int, name: str, content: bytes) -> None:
+    def write(self, done_us: int, name: str, content: bytes | None) -> None:
+        """None removes the file."""
         self.unwritten += ((done_us, name, content),)
 
     def finish(self, now_us: int) -> None:
@@ -25,8 +28,9 @@ class Flash(Part):
     def interrupt(self) -> None:
         if self.unwritten and self._tears:
             _, name, content = self.unwritten[0]
-            self._store(name, content[: len(content) // 2])
+            self._store(name, content and content[: len(content) // 2])
         self.unwritten = ()
 
-    def _store(self, name: str, content: bytes) -> None:
-        self.files = tuple(sorted((dict(self.files) | {name: content}).items()))
+    def _store(self, name: str, content: bytes | None) -> None:
+        others = [file for file in self.files if file[0] != name]
+        self.files = tuple(others if content is None else sorted([*others, (name, content)]))

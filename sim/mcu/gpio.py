@@ -7,6 +7,8 @@ from sim.mcu.registers import CTRL, INPUT_ENABLE, OE, OUT, OUTPUT_DISABLE, PAD, 
 from sim.state.lanes import lanewise
 from sim.state.part import Part
 
+ALL_OUTPUTS = 0  # in place of an output's signal, none of which is 0
+
 _PLAIN = (0, 1)
 _SUPPLY = int(Signal.switch_supply)
 _OUTPUTS, _SWITCHES = tuple(map(int, OUTPUTS)), tuple(map(int, SWITCHES))
@@ -22,6 +24,8 @@ class Gpio(Part):
         self.jammed = [False] * len(Signal)  # a switch that stays closed
         self.transfer = [_PLAIN] * len(Signal)  # what is read for a low and for a high wire
         self.levels = [0] * len(Signal)
+        self.open_drain: tuple[int, ...] = ()
+        self.spare: tuple[tuple[str, int, int, int], ...] = ()  # pins with no wire: name, mode, pull, level
 
     def _pin(self, signal: int) -> tuple[int, int, int, int]:
         values = self._registers
@@ -32,23 +36,37 @@ class Gpio(Part):
         return lanewise(_transmits if signal == Signal.link_tx else _receives, control, pad)
 
     def set_wire(self, signal: int, level: int) -> None:
-        """For a wire that raises no interrupt."""
+        """It raises no interrupt."""
         self.wires[signal] = level
         self.levels[signal] = self.transfer[signal][level]
 
-    def refresh_outputs(self) -> None:
+    def read_back(self, signal: int) -> int:
+        """What an output will read once what was written has reached it."""
+        return self.transfer[signal][self._output_level(signal)]
+
+    def analogue_level(self, signal: int) -> int:
+        """The level at the pad, whatever the pin's registers say."""
+        return self._transfer(signal, SIO, INPUT_ENABLE, 0, 0)[self.wires[signal]]
+
+    def _output_level(self, signal: int) -> int:
+        return 1 if lanewise(_driven, *self._pin(signal)) else 0  # pulled down
+
+    def refresh_outputs(self, only: int = ALL_OUTPUTS) -> None:
         supplied = self.wires[_SUPPLY]
-        for signal in _OUTPUTS:
-            self.set_wire(signal, 1 if lanewise(_driven, *self._pin(signal)) else 0)  # pulled down
+        for signal in _OUTPUTS if only == ALL_OUTPUTS else (only,):
+            self.set_wire(signal, self._output_level(signal))
         if supplied != self.wires[_SUPPLY]:
             for signal in _SWITCHES:
                 self.refresh_input(signal)
 
     def refresh_input(self, signal: int) -> None:
+        self.transfer[signal] = self._transfer(signal, *self._pin(signal))
+        self.set_wire(signal, self.wires[signal])
+
+    def _transfer(self, signal: int, *registers: int) -> tuple[int, int]:
         unsupplied = signal in _SWITCHES and not self.wires[_SUPPLY]
         circuit = signal in _OUTPUTS, self.stuck[signal], unsupplied, self.jammed[signal]
-        self.transfer[signal] = lanewise(_transfer, *self._pin(signal), *circuit)
-        self.set_wire(signal, self.wires[signal])
+        return lanewise(_transfer, *registers, *circuit)
 
 
 def _overridden(level: int, field: int) -> int:

@@ -2,25 +2,26 @@
 
 import array
 import ctypes
-import dis
 import sys
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache, partial
-from operator import setitem
+from functools import partial
+from operator import getitem, is_, setitem
 from types import (
     BuiltinFunctionType,
     CellType,
-    CodeType,
+    CoroutineType,
     FrameType,
     FunctionType,
+    GeneratorType,
     MethodType,
     ModuleType,
     SimpleNamespace,
 )
 from typing import Any
 
-from sim.mcu.board_modules import Peripheral
+from sim.mcu.api.base import Peripheral
+from sim.mcu.api.files import is_closed_file
 from sim.mcu.words import FLOAT_BITS, INT_BITS, Buffer, Word, reader
 from sim.state.lanes import Lanes, possibilities
 from sim.state.part import give_own_dict
@@ -28,7 +29,8 @@ from sim.state.part import give_own_dict
 Store = dict[Any, Any] | list[Any] | bytearray
 _IMMUTABLE = (int, float, Lanes, str, bytes, tuple, type(None))
 _WORDY = (int, float, Lanes, bytes)
-_STATELESS = (Peripheral, partial, BuiltinFunctionType, SimpleNamespace, range, frozenset)
+_UNCHANGING = (int, float, Lanes, str, bytes, FunctionType, MethodType, ModuleType, type)
+_STATELESS = (partial, BuiltinFunctionType, SimpleNamespace, range, frozenset)
 
 
 class Memory:
@@ -38,28 +40,72 @@ class Memory:
     """
 
     def __init__(
-        self, modules: Mapping[str, ModuleType], folded: Mapping[str, set[str]], frames: Iterable[FrameType]
+        self,
+        modules: Mapping[str, ModuleType],
+        folded: Mapping[str, set[str]],
+        frames: Iterable[FrameType],
+        roots: list[object],
     ) -> None:
         self.words: dict[str, Word] = {}
         self.stores: list[Store] = []
-        """Everything that can change, but for what makes `restorable` false."""
+        """Everything that can change, but for the `obstacle`."""
         self.objects: list[object] = []
         """In the order in which they were met, which is the same in every boot."""
         self.numbering: dict[int, int] = {}
         """Where each is in that list, by its id."""
         self.constants = {id(vars(modules[name])): folded[name] for name in modules if name in folded}
         """By the id of a store, the keys of the numbers that are not state."""
-        self.restorable = True
+        self.obstacle = ""
+        """Some state that is not in the stores, in words."""
         self._modules = modules
         self._builtins = vars(modules["main"])["__builtins__"]
         self._instances: Counter[str] = Counter()
         self._queue: deque[tuple[str, Any]] = deque()
         for name in sorted(modules):
             self._namespace(name, vars(modules[name]), skipped=folded.get(name, set()))
-        for frame in frames:
+        callers = self._calling(frames)
+        self._locals = self._locals_of(callers)
+        for frame in callers:
             self._frame(frame)
+        self._open_all()
+        self._roots = roots
+        for index, root in enumerate(roots):  # last, so that whatever has a name keeps it
+            self._passed_over(f"handlers[{index}]", root)
+        self._open_all()
+        self._sizes = [len(modules), *map(len, self.stores)]
+        links = [
+            (store, key, value)
+            for store in self.stores
+            if not isinstance(store, bytearray)
+            for key, value in (store.items() if isinstance(store, dict) else enumerate(store))
+            if not isinstance(value, _UNCHANGING) and not str(key).startswith("__")
+        ]
+        self._links: list[list[Any]] = [[link[part] for link in links] for part in range(3)]
+
+    def is_current(self, frames: Iterable[FrameType], roots: list[object]) -> bool:
+        """The firmware still has these very objects, so the words are still its own."""
+        if self.obstacle or self._sizes != [len(self._modules), *map(len, self.stores)]:
+            return False
+        holders, keys, held = self._links
+        try:
+            unchanged = all(map(is_, map(getitem, holders, keys), held))
+        except KeyError:
+            return False
+        return unchanged and roots == self._roots and self._locals == self._locals_of(self._calling(frames))
+
+    def _calling(self, frames: Iterable[FrameType]) -> list[FrameType]:
+        return [frame for frame in frames if self.owns(frame) and frame.f_code.co_name != "<module>"]
+
+    @staticmethod
+    def _locals_of(frames: list[FrameType]) -> list[int]:
+        return [id(value) for frame in frames for value in frame.f_locals.values()]
+
+    def _open_all(self) -> None:
         while self._queue:
             self._open(*self._queue.popleft())
+
+    def _block(self, what: str) -> None:
+        self.obstacle = self.obstacle or f"it keeps state in {what}"
 
     def _namespace(
         self, name: str, values: dict[str, Any], owner: object = None, skipped: Iterable[str] = ()
@@ -114,20 +160,34 @@ class Memory:
         if isinstance(value, list | bytearray | array.array | dict):
             self._container(name, value)
         elif isinstance(value, MethodType):
-            if self._is_firmware(type(value.__self__)):
+            if self._is_firmware(type(value.__self__)) or isinstance(value.__self__, Peripheral):
                 self._slot(name, lambda: value.__self__, _immutable)
         elif isinstance(value, FunctionType):
-            if self._is_firmware(value):
-                self._function(value)
+            self._function(value)
+        elif isinstance(value, CoroutineType | GeneratorType):
+            self._suspended(name, value)
         elif isinstance(value, type):
             if self._is_firmware(value):
                 self._class(value)
         elif self._is_firmware(type(value)) and hasattr(value, "__dict__"):
-            self._instances[kind := type(value).__name__] += 1
-            number = self._instances[kind]
-            self._namespace(kind if number == 1 else f"{kind}#{number}", give_own_dict(value), value)
-        elif not isinstance(value, ModuleType):
-            self.restorable = False  # such as a generator
+            self._namespace(self._numbered(type(value).__name__), give_own_dict(value), value)
+        elif not (isinstance(value, ModuleType | Peripheral) or is_closed_file(value)):
+            self._block(f"a {type(value).__name__} ({name})")
+
+    def _numbered(self, name: str) -> str:
+        self._instances[name] += 1
+        return name if self._instances[name] == 1 else f"{name}#{self._instances[name]}"
+
+    def _suspended(self, name: str, value: Any) -> None:
+        """A generator or coroutine, and all that it waits for."""
+        self._block(f"a generator ({name})")
+        is_generator = isinstance(value, GeneratorType)
+        frame, awaited = (
+            (value.gi_frame, value.gi_yieldfrom) if is_generator else (value.cr_frame, value.cr_await)
+        )
+        if frame and self.owns(frame):
+            self._frame(frame)
+        self._passed_over(name, awaited)
 
     def _is_firmware(self, thing: type | FunctionType) -> bool:
         if isinstance(thing, FunctionType):
@@ -137,7 +197,7 @@ class Memory:
 
     def _container(self, name: str, value: Any) -> None:
         if isinstance(value, array.array):
-            self.restorable = False
+            self._block(f"an array ({name})")
         else:
             self.stores.append(value)
         bits = 8 if isinstance(value, bytearray) else INT_BITS
@@ -154,7 +214,7 @@ class Memory:
             if isinstance(value, FunctionType):
                 self._defaults(value)
             elif not key.startswith("__") and not isinstance(value, property | staticmethod):
-                self.restorable = False
+                self._block(f"a class variable ({kind.__name__}.{key})")
                 self._slot(
                     f"{kind.__name__}.class.{key}", partial(getattr, kind, key), partial(setattr, kind, key)
                 )
@@ -166,9 +226,12 @@ class Memory:
                 self._passed_over(f"{function.__qualname__}.defaults[{index}]", value)
 
     def _function(self, function: FunctionType) -> None:
+        if not self._is_firmware(function):
+            return
         self._defaults(function)
-        self.restorable &= not function.__closure__
         cells: tuple[CellType, ...] = function.__closure__ or ()
+        if cells:
+            self._block(f"a closure ({function.__qualname__})")
         for key, cell in zip(function.__code__.co_freevars, cells, strict=True):
             access = partial(getattr, cell, "cell_contents"), partial(setattr, cell, "cell_contents")
             self._slot(f"{function.__name__}.{key}", *access)
@@ -178,22 +241,11 @@ class Memory:
 
     def _frame(self, frame: FrameType) -> None:
         """The locals of a function that is waiting for a sleep to end."""
-        if not self.owns(frame):
-            return
-        self.restorable &= not _is_in_for_loop(frame.f_code, frame.f_lasti)
-        if frame.f_code.co_name == "<module>":
-            return
+        function = self._numbered(frame.f_code.co_name)
         for key, value in list(frame.f_locals.items()):
-            self.restorable &= not isinstance(value, _IMMUTABLE)
-            name = f"{frame.f_code.co_name}.{key}"
-            self._slot(name, partial(_local, frame, key), partial(_set_local, frame, key))
-
-
-@lru_cache
-def _is_in_for_loop(code: CodeType, offset: int) -> bool:
-    """Its iterator is state, but out of reach."""
-    loops = (each for each in dis.get_instructions(code) if each.opname == "FOR_ITER")
-    return any(loop.offset < offset < loop.argval for loop in loops)
+            if isinstance(value, _IMMUTABLE):
+                self._block(f"a local variable ({function}.{key})")
+            self._slot(f"{function}.{key}", partial(_local, frame, key), partial(_set_local, frame, key))
 
 
 def _store_in_array(values: Any, index: int, value: Any) -> None:

@@ -1,41 +1,52 @@
-"""The firmware's files compiled for this interpreter, and the importer that gives each MCU its own copy."""
+"""The firmware's files compiled for this interpreter, and what their text tells about them."""
 
 import __future__
 
 import ast
-import builtins
-import importlib
 import marshal
-from collections.abc import Mapping, Sequence
-from types import CodeType, ModuleType, SimpleNamespace
-from typing import Any
+from collections.abc import Iterator
+from types import CodeType
 
 from sim.design.firmware_source import GENERATED, FirmwareSource
-from sim.mcu.stuck_bits import unfiltered
-from sim.state.lanes import settled
+from sim.mcu.passive import passive_functions
+from sim.mcu.viper import rewrite_viper
 
-LOOP_GUARD = "__loop_guard__"
-_SETTLED, _UNFILTERED = "__settled__", "__unfiltered__"
-_SAME_ON_BOARDS = ("array", "binascii", "collections", "errno", "math", "struct")
+LOOP_GUARD, SETTLED, UNFILTERED, REFUSE = "__loop_guard__", "__settled__", "__unfiltered__", "__refuse__"
+
+_CYCLE_SETTING = "CYCLE_US"
+_INSPECTING = ("type", "isinstance", "id", "hasattr", "dir")
+_CATCHING_WRONG_TYPES = {"BaseException", "Exception", "TypeError", "AttributeError"}
 
 
 class Program:
-    """The text is compiled as it is, but for some added calls.
+    """The text is compiled as it is, but for viper functions and some added calls.
 
     One in each `while` loop lets virtual time pass. The others keep lanes and stuck bits out of sight
     where a value's type or identity is asked for.
     """
 
     def __init__(self, firmware: FirmwareSource) -> None:
+        trees = {path: firmware.parse(path) for path in firmware.files}
+        self.passive = passive_functions(trees.values())
+        self.keeps_cycle = any(_CYCLE_SETTING in text for text in firmware.files.values())
+        """It takes its period from the design, so the design's work per cycle is its own."""
+        self.lanes_obstacle = next(
+            (f"{what} ({path}, line {line})" for path in trees for what, line in _seeing_lanes(trees[path])),
+            "",
+        )
+        """Why it might tell a number that stands for several runs from a real one."""
         self.code: dict[str, bytes] = {}
         """By module, marshalled."""
         self.folded: dict[str, set[str]] = {}
         """By module, the names that MicroPython folds into the bytecode, so that they are not state."""
-        for path in firmware.files:
-            tree = firmware.parse(path)
+        for path, tree in trees.items():
             module = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-            self.folded[module] = _private_constants(tree)
-            self.code[module] = marshal.dumps(_compiled(tree, path))
+            constants = _constants(tree)
+            code = marshal.dumps(_compiled(tree, path, constants))
+            for name in {module, module.removeprefix("lib.")}:  # boards look in lib/ after the top folder
+                if name == module or name not in self.code:
+                    self.code[name] = code
+                    self.folded[name] = {each for each in constants if each.startswith("_")}
         for module in list(self.code):  # a folder is a package even without __init__.py
             while module := module.rpartition(".")[0]:
                 self.code.setdefault(module, marshal.dumps(compile("", module, "exec")))
@@ -45,106 +56,94 @@ class Program:
         return marshal.dumps(compile(text, GENERATED, "exec", dont_inherit=True))
 
 
-def _compiled(tree: ast.Module, path: str) -> CodeType:
+def _compiled(tree: ast.Module, path: str, constants: set[str]) -> CodeType:
+    for node in list(ast.walk(tree)):
+        if isinstance(node, ast.FunctionDef):
+            _apply_emitter(node, constants)
     for node in list(ast.walk(tree)):
         match node:
             case ast.While():
                 node.body.insert(0, ast.copy_location(ast.Expr(_call(LOOP_GUARD)), node))
             case ast.Call(ast.Name("type"), [only]) if type(only) is not ast.Starred:
-                node.func, node.args = (
-                    ast.Name(_UNFILTERED, ast.Load()),
-                    [_call("type", _call(_SETTLED, only))],
-                )
-            case ast.Call(ast.Name("isinstance" | "id"), [first, *_]) if type(first) is not ast.Starred:
-                node.args[0] = _call(_SETTLED, first)
+                node.func, node.args = ast.Name(UNFILTERED, ast.Load()), [_call("type", _call(SETTLED, only))]
+            case ast.Call(ast.Name("isinstance" | "id" | "hasattr" | "dir"), [first, *_]) | ast.Call(
+                ast.Name("getattr"), [first, _, _]
+            ) if type(first) is not ast.Starred:
+                node.args[0] = _call(SETTLED, first)
             case ast.Compare(_, [ast.Is() | ast.IsNot()], [ast.Constant(None)]):
                 pass  # in the firmware, lanes hold only numbers
             case ast.Compare(left, tests, others) if any(type(test) in (ast.Is, ast.IsNot) for test in tests):
-                node.left = _call(_SETTLED, left)
-                node.comparators = [_call(_SETTLED, each) for each in others]
+                node.left = _call(SETTLED, left)
+                node.comparators = [_call(SETTLED, each) for each in others]
     ast.fix_missing_locations(tree)
     # MicroPython never evaluates annotations.
     code: CodeType = compile(tree, path, "exec", __future__.annotations.compiler_flag, dont_inherit=True)
     return code
 
 
+def _apply_emitter(function: ast.FunctionDef, constants: set[str]) -> None:
+    """MicroPython's compiler knows these decorators by their spelling, and needs no import."""
+    for decorator in list(function.decorator_list):
+        match decorator:
+            case ast.Attribute(ast.Name("micropython"), "native" | "bytecode" | "viper" as emitter):
+                function.decorator_list.remove(decorator)
+                if emitter == "viper":
+                    rewrite_viper(function, constants)
+            case ast.Attribute(ast.Name("micropython"), emitter):
+                refusal = ast.copy_location(_call(REFUSE, ast.Constant(f"micropython.{emitter}")), decorator)
+                function.decorator_list = [refusal]
+
+
 def _call(name: str, *arguments: ast.expr) -> ast.Call:
     return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
 
 
-def _private_constants(tree: ast.Module) -> set[str]:
+def _constants(tree: ast.Module) -> set[str]:
     names = set()
     for node in tree.body:
         match node:
-            case ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"))) if name.startswith("_"):
+            case ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"))):
                 names.add(name)
     return names
 
 
-def _unchanged(value: Any) -> Any:
-    return value
+def _seeing_lanes(tree: ast.Module) -> Iterator[tuple[str, int]]:
+    """A number that stands for several runs has a type of its own, and may raise a TypeError for it."""
+    nodes = list(ast.walk(tree))
+    calls = (node for node in nodes if isinstance(node, ast.Call))
+    harmless = {id(call.func) for call in calls if ast.Starred not in map(type, call.args)}
+    for node in nodes:
+        match node:
+            case ast.Name(name, ast.Load()) if name in _INSPECTING and id(node) not in harmless:
+                if not _is_own_name(name, nodes):
+                    yield f"it passes on `{name}`", node.lineno
+            case ast.Attribute(_, "__class__" as name) | ast.Name("eval" | "exec" as name):
+                yield f"it uses `{name}`", node.lineno
+            case ast.ExceptHandler(caught) if _may_catch_wrong_type(caught):
+                yield "it may catch a TypeError", node.lineno
+            case ast.FunctionDef("__exit__"):
+                yield "it may catch a TypeError", node.lineno
+            case ast.Try(_, _, _, [_, *_] as last) if any(map(_leaves_early, last)):
+                yield "it may catch a TypeError", node.lineno
 
 
-def _nothing(*_arguments: Any) -> None:
-    """For calls that matter only on a board."""
+def _is_own_name(name: str, nodes: list[ast.AST]) -> bool:
+    """A parameter that is called `id` or `type`, as is common."""
+    functions = [node for node in nodes if isinstance(node, ast.FunctionDef)]
+    owners = [each for each in functions if name in (argument.arg for argument in each.args.args)]
+    inside = {id(node) for function in owners for node in ast.walk(function)}
+    return all(id(node) in inside for node in nodes if isinstance(node, ast.Name) and node.id == name)
 
 
-class Importer:
-    """A private `sys.modules`. Nothing that the firmware imports or changes is seen by another MCU."""
+def _may_catch_wrong_type(caught: ast.expr | None) -> bool:
+    names = [
+        ast.unparse(each) for each in (caught.elts if isinstance(caught, ast.Tuple) else [caught]) if each
+    ]
+    is_exception = ("Error", "Interrupt", "Iteration", "Exit")
+    return not names or any(
+        name in _CATCHING_WRONG_TYPES or not name.endswith(is_exception) for name in names
+    )
 
-    def __init__(
-        self,
-        program: Program,
-        config: bytes | None = None,
-        provided: Mapping[str, Any] | None = None,
-        own_builtins: Mapping[str, Any] | None = None,
-    ) -> None:
-        self._code = program.code | ({"config": config} if config else {})
-        self.modules: dict[str, ModuleType] = {}
-        micropython = SimpleNamespace(
-            const=_unchanged, native=_unchanged, alloc_emergency_exception_buf=_nothing, kbd_intr=_nothing
-        )
-        gc = SimpleNamespace(collect=_nothing, enable=_nothing, disable=_nothing)
-        self._provided = {"micropython": micropython, "gc": gc, **(provided or {})}
-        self._builtins = vars(builtins) | {
-            "__import__": self._import,
-            LOOP_GUARD: _nothing,
-            _SETTLED: settled,
-            _UNFILTERED: unfiltered,
-        }
-        self._builtins |= own_builtins or {}
 
-    def load(self, name: str) -> Any:
-        if name in self._provided:
-            return self._provided[name]
-        if name in self.modules:
-            return self.modules[name]
-        if name not in self._code:
-            if name in _SAME_ON_BOARDS:
-                return importlib.import_module(name)
-            raise ImportError(f"no module named {name!r}")
-        package, _, last = name.rpartition(".")
-        parent = self.load(package) if package else None
-        module = self.modules[name] = ModuleType("__main__" if name == "main" else name)
-        vars(module)["__builtins__"] = self._builtins
-        # Its own copy: CPython tunes bytecode to the classes that it meets, and each MCU has other classes.
-        exec(marshal.loads(self._code[name]), vars(module))
-        if parent:
-            setattr(parent, last, module)
-        return module
-
-    def _import(
-        self,
-        name: str,
-        importing: Mapping[str, Any] | None = None,
-        _locals: Any = None,
-        wanted: Sequence[str] | None = (),
-        level: int = 0,
-    ) -> Any:
-        if level and importing:
-            name = ".".join([*importing["__name__"].split(".")[:-level], *filter(None, [name])])
-        module = self.load(name)
-        for item in wanted or ():
-            if f"{name}.{item}" in self._code:
-                self.load(f"{name}.{item}")
-        return module if wanted else self.load(name.partition(".")[0])
+def _leaves_early(statement: ast.stmt) -> bool:
+    return any(isinstance(node, ast.Return | ast.Break | ast.Continue) for node in ast.walk(statement))

@@ -1,137 +1,167 @@
-"""Runs the firmware in this interpreter. Its main loop is a greenlet that yields whenever it sleeps."""
+"""Runs the firmware in this interpreter."""
 
-import builtins
+import io
 import traceback
-from collections.abc import Callable, Hashable, Iterator
-from functools import partial
-from operator import is_
+from collections.abc import Callable, Iterator, Mapping
 from types import FrameType
-from typing import Any
-
-from greenlet import getcurrent, greenlet
+from typing import Any, NoReturn
 
 from sim.design.signals import Signal
-from sim.mcu import board_modules
-from sim.mcu.core import CAUSES_WORD, FirmwareEnded, Flip, HandlerHung, Hold
+from sim.design.standard import SECOND
+from sim.mcu.api import library
+from sim.mcu.api.async_io import asyncio_members
+from sim.mcu.api.base import Module
+from sim.mcu.api.streams import printer
+from sim.mcu.api.tasks import Loop
+from sim.mcu.boot import FREE_TURNS, Boot
+from sim.mcu.core import CAUSES_WORD, Flip, Hold
+from sim.mcu.importer import Importer, without_hardware
 from sim.mcu.mcu import Mcu
 from sim.mcu.memory import Memory
-from sim.mcu.program import LOOP_GUARD, Importer, Program
+from sim.mcu.program import LOOP_GUARD, REFUSE, Program
 from sim.mcu.stuck_bits import StuckBits
+from sim.mcu.viper import viper_builtins
 from sim.mcu.words import Buffer, Word, altered
 from sim.state.lanes import lanewise, possibilities
 
-# A loop that goes round this often without sleeping is taken to have spent this long.
-_BUSY_TURNS = 1000
-_BUSY_US = 20_000
-_SHORT_RANGES = [range(stop) for stop in range(_BUSY_TURNS)]
+_LONG_COUNT_US = 20_000  # what a `for` loop is taken to have spent after its free turns
+_SHORT_RANGES = [range(stop) for stop in range(FREE_TURNS)]
+_STARTING_US = SECOND  # firmware may sleep this long before it makes its state
 
 
-class _Discarded(BaseException):
-    """Unwinds a firmware that is no longer wanted."""
-
-
-class PythonCore:
-    def __init__(self, program: Program, config: bytes, wiring: dict[int | str, Signal], mcu: Mcu) -> None:
-        self._mcu = mcu
-        self._program = program
-        self._handlers: board_modules.Handlers = {}
-        console = board_modules.Console(mcu)
-        time = board_modules.time_module(mcu, self._sleep_us)
-        provided = board_modules.console_modules(mcu, console)
-        provided |= {"machine": board_modules.machine_module(mcu, wiring, self._handlers), "time": time}
-        own_builtins = {
-            "open": partial(board_modules.open_file, mcu),
-            "print": console.print,
+class PythonCore(Boot):
+    def __init__(self, program: Program, config: bytes, wiring: Mapping[int | str, Signal], mcu: Mcu) -> None:
+        super().__init__(mcu, program, wiring)
+        self._library = library.Library(self)
+        self._print = printer(self._library.console)
+        own_builtins = viper_builtins(self.refuse) | {
+            "open": self._library.open,
+            "print": self._print,
+            "input": lambda *_prompt: self.refuse("input"),
             "bytearray": Buffer,
             "range": self._range,
-            LOOP_GUARD: self._turn,
+            LOOP_GUARD: self.turn,
+            REFUSE: self.refuse,
         }
-        self._importer = Importer(program, config, provided, own_builtins)
-        provided["sys"].modules = self._importer.modules
-        self._thread = greenlet(self._main)
-        self._turns = 0
-        self._ending = ""
+        self._importer = Importer(program, config, own_builtins=own_builtins, library=self.built_in)
+        self.loop: Loop | None = None
+        self._first_memory: Memory | None = None
         self._memory: Memory | None = None
         self._read_causes: Callable[[], Any] = int
-        self._interrupted = False
         self._stuck = StuckBits(self._find)
-        self._first_rest: Hashable = None
-        self._census: list[str] = []
-        self._first_ties: list[object] = []
+        self._is_searching = False
+
+    def built_in(self, name: str) -> Any:
+        """A new module of that name, or None if a board has none."""
+        if name == "sys":
+            return self._library.module(name, **self._own_sys())
+        if name in self._library.makers:
+            return self._library.module(name)
+        if name == "asyncio":
+            self.loop = Loop(self, lambda error: self.complain(self.describe(error)))
+            return Module(self, name, asyncio_members(self.loop))
+        if name == "gc":
+            return Module(self, name, library.gc_members())
+        if name == "io":
+            return Module(self, name, {"BytesIO": io.BytesIO, "StringIO": io.StringIO})
+        if name in library.ONLY_ON_MICROPYTHON:
+            self.refuse(name, library.ALSO_ON_MICROPYTHON)
+        if name in library.ONLY_ON_BOARDS:
+            self.refuse(name)
+        return without_hardware(name)
+
+    def _own_sys(self) -> dict[str, Any]:
+        def leave(*status: object) -> NoReturn:
+            raise SystemExit(*status)
+
+        return {
+            "modules": self._importer.modules,
+            "implementation": library.IMPLEMENTATION,
+            "exit": leave,
+            "print_exception": lambda error, file=None: self._print(self.describe(error), file=file),
+        }
+
+    def _run_main(self) -> None:
+        self._importer.run_main()
+
+    def describe(self, error: BaseException) -> str:
+        """Such as `NameError: name 'x' is not defined (band.py, line 12)`."""
+        if isinstance(error, KeyboardInterrupt) and error is not self.injected:
+            raise error  # the user's own Ctrl-C
+        text = traceback.format_exception_only(error)[-1].strip().removeprefix(f"{type(error).__module__}.")
+        return text + _innermost(traceback.extract_tb(error.__traceback__))
+
+    def _place_of_call(self) -> str:
+        return _innermost(traceback.extract_stack())
+
+    def close(self) -> None:
+        # With its globals gone, a `finally` in the firmware can do little more.
+        while self._importer.modules:
+            vars(self._importer.modules.popitem()[1]).clear()
+        super().close()
+        if self.loop:
+            self.loop.close()
+
+    def _range(self, first: int, *more: int) -> Any:
+        if not more and 0 <= first < FREE_TURNS:  # as a rule
+            return _SHORT_RANGES[first]
+        numbers = range(first, *more)
+        return numbers if abs(numbers.stop - numbers.start) < FREE_TURNS else self._slowly(numbers)
+
+    def _slowly(self, numbers: range) -> Iterator[int]:
+        for number in numbers:
+            self._turns += 1
+            if self._turns > FREE_TURNS:
+                self.spend_cycle(_LONG_COUNT_US)
+            yield number
+
+    # Its state.
 
     @property
-    def memory(self) -> Memory:
-        return self._memory or self.survey()
+    def modules(self) -> Mapping[str, Any]:
+        return self._importer.modules
 
-    def survey(self) -> Memory:
-        """Look for state afresh: the firmware may have made more since it booted."""
-        self._memory = Memory(self._importer.modules, self._program.folded, self._frames())
-        causes = self._memory.words.get(CAUSES_WORD)
-        self._read_causes = causes.get if causes else int
-        self._first_rest = self._place()
-        known = [*self._memory.objects, *(handler for handler, _ in self._handlers.values())]
-        self._census = [getattr(each, "__qualname__", type(each).__name__) for each in known]
-        self._first_ties = self._ties()
-        return self._memory
-
-    def is_at_rest(self) -> bool:
-        """It is asleep where it was when it was surveyed, and all its state is within reach."""
-        if not (self.memory.restorable and self._thread and self._place() == self._first_rest):
-            return False
-        ties = self._ties()
-        return len(ties) == len(self._first_ties) and all(map(is_, ties, self._first_ties))
-
-    def _ties(self) -> list[object]:
-        """References that no snapshot holds: interrupt handlers, modules, and the main loop's locals."""
-        ties: list[object] = [*self._handlers.values(), *self._importer.modules.values()]
-        for frame in self._frames():
-            if frame.f_code.co_name != "<module>" and self.memory.owns(frame):
-                ties += frame.f_locals.values()
-        return ties
-
-    def is_like(self, other: "PythonCore") -> bool:
-        """It is at rest, and the other boot could take on its state."""
-        return self.is_at_rest() and (
-            other is self or (self._first_rest, self._census) == (other._first_rest, other._census)
-        )
-
-    def _place(self) -> Hashable:
-        return tuple((frame.f_code.co_qualname, frame.f_lasti) for frame in self._frames())
-
-    def _frames(self) -> Iterator[FrameType]:
-        frame = self._thread.gr_frame
+    def frames(self) -> Iterator[FrameType]:
+        """Where main.py waits, from the innermost call."""
+        frame = self._main.gr_frame
         while frame:
             yield frame
             frame = frame.f_back
 
-    def resume(self, exception: str = "") -> None:
-        self._turns = 0
-        if exception:
-            self._interrupted = True
-            self._thread.throw(getattr(builtins, exception)())
-        else:
-            self._thread.switch()
-        if self._stuck.polled:
-            self._stuck.enforce()
-        if self._ending:
-            ending, self._ending = self._ending, ""
-            raise FirmwareEnded(ending)
+    def roots(self) -> list[object]:
+        """What only the simulator may still refer to."""
+        handlers = [*self.pin_handlers.values(), *self.timer_handlers.values()]
+        coroutines = [task.coro for task in self.loop.tasks] if self.loop else []
+        return [*(each for handler in handlers for each in handler[:2]), *coroutines]
 
-    def interrupt(self, signal: int) -> None:
-        try:
-            if signal in self._handlers:
-                handler, pin = self._handlers[signal]
-                handler(pin)
-        except Exception as error:
-            raise FirmwareEnded(_described(error)) from None
-        if self._stuck.polled:
-            self._stuck.enforce()
+    def survey(self) -> Memory:
+        """Look for state afresh: the firmware may have made more since it booted."""
+        self._memory = Memory(self.modules, self.program.folded, self.frames(), self.roots())
+        self._first_memory = self._first_memory or self._memory
+        if causes := self._memory.words.get(CAUSES_WORD):
+            self._read_causes = causes.get
+        return self._memory
+
+    def current_memory(self) -> Memory:
+        memory = self._memory
+        return memory if memory and memory.is_current(self.frames(), self.roots()) else self.survey()
 
     def causes(self) -> int:
         if not self._memory:
             self.survey()
+            self._is_searching = self._read_causes is int and "lock" in self.program.code
+        elif self._is_searching:
+            self._search()
         causes = self._read_causes()
         return int(causes) if causes else 0
+
+    def _search(self) -> None:
+        """For words that were not there at the first sleep."""
+        mcu, before = self.mcu, self._memory
+        self._is_searching = mcu.clock.local(mcu.now_us) - mcu.booted_local < _STARTING_US
+        if self._is_searching and self.current_memory() is not before:
+            self._stuck.forget()
+            self.hold(mcu.holds)
 
     def flip(self, flips: tuple[Flip, ...]) -> None:
         for name in dict.fromkeys(name for each in possibilities(flips) for name, _ in each):
@@ -140,59 +170,23 @@ class PythonCore:
         self._stuck.enforce(everywhere=True)
 
     def hold(self, holds: tuple[Hold, ...]) -> None:
-        self._stuck.hold(holds)
+        self._set_holds(holds)
         self._stuck.enforce(everywhere=True)
+        self._is_searching |= self._stuck.is_incomplete
 
-    def keep_holding(self, holds: tuple[Hold, ...]) -> None:
-        """After a restore, which has brought the words as they were."""
+    def restored(self, holds: tuple[Hold, ...]) -> None:
+        """The words are as they were in another run, so what was found in this one no longer counts."""
+        if self._memory is not self._first_memory:
+            self._memory = self._first_memory
+            self._stuck.forget()
+        self._set_holds(holds)
+
+    def _set_holds(self, holds: tuple[Hold, ...]) -> None:
         self._stuck.hold(holds)
+        self._after_running = self._stuck.enforce if self._stuck.polled else None
 
     def _find(self, word: str) -> Word | None:
-        return self.memory.words.get(word) or (
-            None if self.memory.restorable else self.survey().words.get(word)
-        )
-
-    def close(self) -> None:
-        # With its globals gone, a `finally` in the firmware can do little more.
-        while self._importer.modules:
-            vars(self._importer.modules.popitem()[1]).clear()
-        if self._thread:
-            self._thread.throw(_Discarded())
-
-    def _main(self) -> None:
-        try:
-            self._importer.load("main")
-            self._ending = "main.py ended"
-        except BaseException as error:
-            if isinstance(error, KeyboardInterrupt) and not self._interrupted:
-                raise  # the user's own Ctrl-C
-            if self._importer.modules:  # or it has been discarded, and nobody will ask
-                self._ending = _described(error)
-
-    def _sleep_us(self, duration_us: int) -> None:
-        thread = self._thread
-        if getcurrent() is thread:
-            self._mcu.sleep(duration_us)
-            thread.parent.switch()  # type: ignore[union-attr]
-
-    def _turn(self) -> None:
-        self._turns += 1
-        if self._turns > _BUSY_TURNS:
-            self._turns = 0
-            if getcurrent() is not self._thread:
-                raise HandlerHung
-            self._sleep_us(_BUSY_US)
-
-    def _range(self, first: int, *more: int) -> Any:
-        if not more and 0 <= first < _BUSY_TURNS:  # as a rule
-            return _SHORT_RANGES[first]
-        numbers = range(first, *more)
-        return numbers if abs(numbers.stop - numbers.start) < _BUSY_TURNS else self._slowly(numbers)
-
-    def _slowly(self, numbers: range) -> Iterator[int]:
-        for number in numbers:
-            self._turn()
-            yield number
+        return self.current_memory().words.get(word)
 
 
 def _flipped(value: Any, bits: int, name: str, flips: tuple[Flip, ...]) -> Any:
@@ -202,11 +196,9 @@ def _flipped(value: Any, bits: int, name: str, flips: tuple[Flip, ...]) -> Any:
     return value
 
 
-def _described(error: BaseException) -> str:
-    """Such as `NameError: name 'x' is not defined (band.py, line 12)`."""
-    text = traceback.format_exception_only(error)[-1].strip()
-    frames = traceback.extract_tb(error.__traceback__)
+def _innermost(frames: traceback.StackSummary) -> str:
+    """The firmware's files are the only ones with a relative name."""
     ours = [
         frame for frame in frames if not frame.filename.startswith(("/", "<")) and ":" not in frame.filename
     ]
-    return f"{text} ({ours[-1].filename}, line {ours[-1].lineno})" if ours else text
+    return f" ({ours[-1].filename}, line {ours[-1].lineno})" if ours else ""

@@ -38,10 +38,16 @@ _Filters = dict[Any, _Filter]
 class StuckBits:
     def __init__(self, find: Callable[[str], Word | None]) -> None:
         self._find = find
-        self._holds: tuple[Hold, ...] = ()
+        self._holds: tuple[Hold, ...] | None = ()
         self._filters: list[tuple[Word, _Filter]] = []
         self._intercepted: dict[int, tuple[object, type, _Filters]] = {}
         self.polled: list[tuple[Word, _Filter]] = []
+        self.is_incomplete = False
+        """Some word was not found."""
+
+    def forget(self) -> None:
+        """The next `hold` looks for its words anew."""
+        self._holds = None
 
     def hold(self, holds: tuple[Hold, ...]) -> None:
         """Exactly these."""
@@ -53,6 +59,7 @@ class StuckBits:
                 for name in names
                 if (word := self._find(name))
             ]
+            self.is_incomplete = len(self._filters) < len(names)
             self.polled = [
                 (word, each)
                 for word, each in self._filters

@@ -29,10 +29,20 @@ class Accelerator:
         while self._rewinders:
             self._rewinders.popitem()[1].close()
 
+    def shortfall(self) -> str:
+        """A sentence on the shortcuts that this firmware rules out, if there are any."""
+        if obstacle := self._rewinder(Trial(Script((), 0))).obstacle:
+            return (
+                f"every run starts from power-on, which is much slower, because of the firmware: {obstacle}"
+            )
+        if obstacle := self._build.program.lanes_obstacle:
+            return f"runs share no execution, which is slower, because of the firmware: {obstacle}"
+        return ""
+
     def run_each(self, trial: Trial, fault_sets: Sequence[Faults]) -> list[Observation]:
         """The trial with each set of faults in place of its own. Equal observations are one object."""
         trial = trial._replace(faults=())
-        if not self._rewinder(trial).usable:
+        if self._rewinder(trial).obstacle:
             return [self._from_power_on(trial._replace(faults=faults)) for faults in fault_sets]
         absent = self._diagnostic_words if trial.bare else ()
         felt = [tuple(fault for fault in faults if fault.site not in absent) for faults in fault_sets]
@@ -52,7 +62,8 @@ class Accelerator:
         for faults in fault_sets:
             alike.setdefault(self._faulty.start(forks, faults) or healthy_start(faults), []).append(faults)
 
-        sweep = Sweep(rewinder, trial, forks, lambda place: self._futures.recall((name, place)))
+        in_lanes = not self._build.program.lanes_obstacle
+        sweep = Sweep(rewinder, trial, forks, lambda place: self._futures.recall((name, place)), in_lanes)
         stops = [sweep.start((mark.at_us, mark.state, to_come)) for mark, to_come in alike]
         sweep.run()
         for place, stop in sweep.landmarks.items():

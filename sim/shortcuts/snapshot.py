@@ -6,10 +6,14 @@ from typing import Any
 from sim.mcu.image import Image, Shape
 from sim.mcu.mcu import Mcu
 from sim.mcu.python_core import PythonCore
+from sim.mcu.rest import Rest, place_of
 from sim.state.lanes import Bundle, Lanes
 from sim.state.part import PartsState, Row
 from sim.trials.timeline import READY_US
+from sim.trials.trial import FRAME_US
 from sim.world import World
+
+_FRAMES_TO_COME_TO_REST = 25
 
 Rigid = tuple[bytes, tuple[Shape | None, ...]]
 """Of the parts, and of each channel's firmware if that is running."""
@@ -35,8 +39,7 @@ class State:
 class Rewinder:
     """Puts one world into any state that it has saved.
 
-    The firmware's main loop is not copied. That is sound while the loop sleeps where it first did, and keeps
-    no number in a local variable; otherwise `save` declines.
+    `save` declines unless the firmware is at its `Rest`.
     """
 
     def __init__(self, make_world: Callable[[], World]) -> None:
@@ -49,14 +52,25 @@ class Rewinder:
         self.world = self._make_world()
         self._parts = PartsState(self.world.parts())
         self._mcus = [channel.mcu for channel in self.world.channels]
-        self._images: dict[PythonCore, Image] = {}
+        self._images: dict[PythonCore, tuple[Rest, Image]] = {}
         self._saved_at_us: int | None = None
-        self._residents: list[PythonCore] = []
+        self._residents: list[Rest] = []
         (self.power_on,) = self.save(Bundle(1))
         self.world.run_until(READY_US)
-        self._residents = [mcu.core for mcu in self._mcus if isinstance(mcu.core, PythonCore)]
-        self.usable = len(self._residents) == len(self._mcus) and bool(self.save(Bundle(1)))
-        """False for firmware that can never be restored."""
+        self.obstacle = self._settle()
+        """Why the firmware can never be restored, if it cannot."""
+
+    def _settle(self) -> str:
+        """The first boots stay, at rest, and take on each state that is restored."""
+        obstacles = []
+        for _ in range(_FRAMES_TO_COME_TO_REST):
+            self._residents = [Rest(mcu.core) for mcu in self._mcus if isinstance(mcu.core, PythonCore)]
+            self._images = {}
+            if len(self._residents) == len(self._mcus) and self.save(Bundle(1)):
+                return ""
+            obstacles += [rest.obstacle for rest in self._residents if rest.obstacle]
+            self.world.run_until(self.world.contacts.now_us + FRAME_US)
+        return obstacles[-1] if obstacles else "it is never at rest"
 
     def close(self) -> None:
         self.world.close()
@@ -79,11 +93,15 @@ class Rewinder:
         core = mcu.core
         if core is None:
             return None, ()
-        if not (isinstance(core, PythonCore) and core.is_like(self._residents[mcu.channel])):
+        assert isinstance(core, PythonCore)
+        resident = self._residents[mcu.channel]
+        if core not in self._images and place_of(core) == resident.place:
+            rest = resident if core is resident.core else Rest(core)
+            if rest.census == resident.census and not rest.obstacle:
+                self._images[core] = rest, Image(rest.memory)
+        if core not in self._images or not self._images[core][0].lasts():
             raise ValueError("the firmware is not at rest")
-        if core not in self._images:
-            self._images[core] = Image(core.memory)
-        return self._images[core].save()
+        return self._images[core][1].save()
 
     def _by_lane(self, index: int, row: Row, count: int) -> Sequence[Row]:
         if self._bundled and Lanes in set(map(type, row)):
@@ -94,9 +112,9 @@ class Rewinder:
     def restore(self, states: Sequence[State]) -> Bundle:
         """One lane for each state. All have the same rigid part."""
         just_saved = self._saved_at_us == self.world.contacts.now_us and all(
-            mcu.core is core for mcu, core in zip(self._mcus, self._residents, strict=True)
+            mcu.core is rest.core for mcu, rest in zip(self._mcus, self._residents, strict=True)
         )
-        if not (just_saved or all(core.is_at_rest() for core in self._residents)):  # crashed, or in a loop
+        if not (just_saved or all(rest.lasts() for rest in self._residents)):  # crashed, or in a loop
             self.close()
             self._boot()
         self._saved_at_us = None
@@ -107,16 +125,18 @@ class Rewinder:
             rows = tuple(
                 _gathered(each, bundle) for each in zip(*(state.loose for state in states), strict=True)
             )
-        for mcu, core, shape in zip(self._mcus, self._residents, shapes, strict=True):
-            mcu.return_to(core, running=shape is not None)  # first, since a `finally` may still write to pins
+        for mcu, rest, shape in zip(self._mcus, self._residents, shapes, strict=True):
+            mcu.return_to(
+                rest.core, running=shape is not None
+            )  # first, since a `finally` may still write to pins
         self._parts.restore(parts, rows[: self._parts.row_count])
         firmware = zip(self._mcus, self._residents, shapes, rows[self._parts.row_count :], strict=True)
-        for mcu, core, shape, numbers in firmware:
+        for mcu, rest, shape, numbers in firmware:
             if shape:
-                self._images[core].restore(shape, numbers, just_saved)
-                core.keep_holding(mcu.holds)
+                self._images[rest.core][1].restore(shape, numbers, just_saved)
+                rest.core.restored(mcu.holds)
         if len(self._images) > len(self._residents):
-            self._images = {core: self._images[core] for core in self._residents}
+            self._images = {rest.core: self._images[rest.core] for rest in self._residents}
         self.world.log.clear()
         return bundle
 

@@ -35,16 +35,23 @@ class Stop:
 
 class Sweep:
     def __init__(
-        self, rewinder: Rewinder, trial: Trial, forks: Collection[int], recall: Callable[[Place], Stop | None]
+        self,
+        rewinder: Rewinder,
+        trial: Trial,
+        forks: Collection[int],
+        recall: Callable[[Place], Stop | None],
+        in_lanes: bool,
     ) -> None:
         """Other trials may branch off at the times in `forks`.
 
         `recall` gives what an earlier sweep of the same trial found from a start or a fork.
+        Unless `in_lanes`, each bundle has one run.
         """
         self._rewinder = rewinder
         self._trial = trial
         self._recall = recall
         self._forks = forks
+        self._in_lanes = in_lanes
         self._waiting: dict[int, dict[Place, Stop]] = {}
         self._times: list[int] = []
         self._passed: list[Stop] = []
@@ -59,7 +66,7 @@ class Sweep:
         while self._times:
             waiting = self._waiting.pop(heapq.heappop(self._times))
             self._passed += waiting.values()
-            groups = _bundles(waiting)
+            groups = _bundles(waiting) if self._in_lanes else [[place] for place in waiting]
             while groups:
                 groups += self._advance(groups.pop(), waiting)
         self._skip_checkpoints()

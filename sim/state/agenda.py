@@ -15,14 +15,23 @@ class Due(IntEnum):
     SUPPLY = 3
     WATCHDOG = 4
     FLASH = 5
-    WAKE = 6
+    INTERRUPT = 6
+    WAKE = 7
 
 
 class Agenda(Part):
-    """Entries are never taken back: whoever is called checks that the call still stands."""
+    """Entries are not cancelled: whoever is called checks that the call still stands."""
 
     def __init__(self) -> None:
         self.entries: list[tuple[int, int, int, int]] = []
 
     def add(self, at_us: int, due: int, channel: int, detail: int = 0) -> None:
         insort(self.entries, (at_us, int(due), channel, detail))
+
+    def add_once(self, at_us: int, due: int, channel: int) -> None:
+        if (at_us, due, channel, 0) not in self.entries:
+            self.add(at_us, due, channel)
+
+    def bring_forward(self, entry: tuple[int, int, int, int], at_us: int) -> None:
+        self.entries[:] = [each for each in self.entries if each != entry]
+        self.add(at_us, *entry[1:])

@@ -17,6 +17,7 @@ class Event(NamedTuple):
     - `demand`: the subject arose, and the value is its deadline; `withdrawn`: it went away
     - `causes`: the channel in the subject has new causes to stop, as a bit mask
     - `crash`: the firmware of channel `value` ended, and the subject says how
+    - `print`: in a traced trial, the firmware of channel `value` wrote the subject to its console
     """
 
     at_us: int

@@ -1,14 +1,15 @@
 """One boot of the firmware in the current folder. Between its cycles the simulator gives the orders."""
 
 import builtins
-import io
 import sys
 
 import hardware
+import task_queue
 from agent.holds import Holds
 from agent.survey import Survey, firmware_modules
 from agent.words import Place, altered
-from hardware import host
+from hardware import services, traceback_of
+from host import host
 
 TYPE_CHECKING = False  # MicroPython has no `typing`
 if TYPE_CHECKING:
@@ -16,40 +17,63 @@ if TYPE_CHECKING:
 
 
 class Runner:
-    def __init__(self, causes_word: str, modules: "list[str]") -> None:
-        self._modules = modules
-        self._causes_word = causes_word
+    """Each order gives its result, and the firmware's causes."""
+
+    def __init__(self) -> None:
+        self._modules: list[str] = []
+        self._causes_word = ""
         self._main: dict[str, Any] = {"__name__": "__main__"}
         self._words: dict[str, Place] = {}
         self._holds = Holds()
-        self._in_handler = False
+        self._stdout: Any = None
         host.orders = {
-            "interrupt": self._interrupt,
+            "run": self._run,
+            "call": self._call,
+            "settle": lambda: [None, self._causes()],
             "flip": self._flip,
             "hold": self._hold,
             "words": self._list,
         }
 
-    def run(self, board: "dict[str, Any]") -> None:
-        with open("main.py") as file:  # MicroPython has no pathlib
-            source = file.read()
-        console = hardware.Console()
-        sys.path[:] = [""]
-        sys.modules.clear()  # the firmware may use our modules' names for its own
-        sys.modules.update(hardware.modules(board, console, self._sleep_us))
-        builtins.open = hardware.open_file  # type: ignore[assignment]
-        builtins.print = console.print  # type: ignore[assignment]
-        ending = ""
+    def _run(self, board: "dict[str, Any]") -> "list[Any]":
+        self._modules, self._causes_word = board["firmware"], board["causes_word"]
+        sources = [
+            (name + ".py", _text_of(name + ".py")) for name in ("boot", "main") if name in self._modules
+        ]
+        self._take_over(hardware.modules(board))
+        failure = ""
         try:
-            exec(compile(source, "main.py", "exec"), self._main)
+            for path, source in sources:
+                exec(compile(source, path, "exec"), self._main)
         except BaseException as error:
-            ending = _traceback(error)
-            console.write(ending)
-        host.call("ended", ending, self._causes())  # interrupt handlers live on, as on a board
+            failure = traceback_of(error)
+            self._stdout.buffer.write(failure)
+        return [[None, failure], self._causes()]
 
-    def _sleep_us(self, duration_us: int) -> None:
-        if not self._in_handler and (exception := host.call("sleep", duration_us, self._causes())):
-            raise getattr(builtins, exception)()
+    def _take_over(self, modules: "dict[str, Any]") -> None:
+        self._stdout = modules["sys"].stdout
+        sys.path[:] = ["", "lib", ".frozen"]
+        sys.modules.clear()  # the firmware may use our modules' names for its own
+        sys.modules["_asyncio"] = task_queue
+        for name, module in modules.items():
+            for spelling in (name, "u" + name):
+                if spelling not in self._modules:
+                    sys.modules[spelling] = module
+        builtins.open = services["open"]
+        builtins.print = self._print  # type: ignore[assignment]
+        builtins.input = lambda *_prompt: services["refuse"]("input")
+
+    def _print(self, *values: object, sep: str = " ", end: str = "\n", file: "Any" = None) -> None:
+        (file or self._stdout).write(sep.join(map(str, values)) + end)
+
+    def _call(self, number: int, method: str, arguments: "list[Any]") -> "list[Any]":
+        result, failure, target = None, "", host.ours[number]
+        try:
+            returned = (getattr(target, method) if method else target)(*host.decoded(arguments))
+            result = returned if method else None  # nobody asks what a handler returns
+        except BaseException as error:
+            failure = traceback_of(error)
+        return [[result, failure], self._causes()]
 
     def _causes(self) -> int:
         self._holds.enforce()
@@ -63,16 +87,6 @@ class Runner:
 
     def _find(self, name: str) -> "Place | None":
         return self._words.get(name) or self._survey().get(name)
-
-    def _interrupt(self, signal: int) -> "list[Any]":
-        self._in_handler, failure = True, ""
-        try:
-            if signal in hardware.handlers:
-                hardware.handlers[signal]()
-        except Exception as error:
-            failure = _traceback(error)
-        self._in_handler = False
-        return [failure, self._causes()]
 
     def _flip(self, name: str, bit: int) -> "list[Any]":
         if word := self._find(name):
@@ -93,12 +107,11 @@ class Runner:
         return [{name: word.bits for name, word in self._survey().items()}, self._causes()]
 
 
-def _traceback(error: BaseException) -> str:
-    text = io.StringIO()
-    sys.print_exception(error, text)
-    return str(text.getvalue())
+def _text_of(path: str) -> str:
+    with open(path) as file:  # MicroPython has no pathlib
+        return str(file.read())
 
 
 def main() -> None:
-    board = host.call("ready")
-    Runner(board["causes_word"], board["modules"]).run(board)
+    Runner()
+    host.exchange(["ready"])  # it is never answered: handlers outlive main.py, as on a board

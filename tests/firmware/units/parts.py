@@ -10,7 +10,8 @@ from sim.design.causes import cause_names
 from sim.design.design import load_design
 from sim.design.firmware_config import settings
 from sim.design.firmware_source import BUNDLED, FirmwareSource
-from sim.mcu.program import Importer, Program
+from sim.mcu.importer import Importer
+from sim.mcu.program import Program
 from tests.firmware.under_test import firmware
 
 DESIGN = load_design()

@@ -4,8 +4,8 @@ from hil.agent.builds import files_with_agent
 from hil.agent.caller import Caller
 from hil.agent.client import Agent
 from hil.micropython.interpreter import MicroPython
-from hil.micropython.peripherals import Usb
 from sim.design.causes import cause_names
+from sim.mcu.console import Usb
 from sim.trials.timeline import READY_US
 from sim.trials.trial import Action, Script, Trial
 

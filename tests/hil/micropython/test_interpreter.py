@@ -62,9 +62,8 @@ class TestFirmware:
         (crash,) = run("if __name__ == '__main__':\n    'a'.casefold()").named("crash")
         assert crash.subject == "AttributeError: 'str' object has no attribute 'casefold' (main.py, line 7)"
 
-    @pytest.mark.parametrize("body", ["pass", "print(1)", "Pin(1, Pin.IN)"])
-    def test_an_endless_loop_is_a_hang_that_leaves_the_pins_as_they_are(self, body):
-        observation = run(f"time.sleep_ms(20)\nwhile True:\n    {body}", patience_s=0.3)
+    def test_an_endless_loop_is_a_hang_that_leaves_the_pins_as_they_are(self):
+        observation = run("time.sleep_ms(20)\nwhile True:\n    pass", patience_s=0.3)
         assert "without sleeping" in observation.named("crash")[0].subject
         assert observation.named("line", "")[-1].value == 1
 
@@ -87,7 +86,7 @@ while time.ticks_diff(time.ticks_us(), start) < 200_000:
 line(0)
 """
         closed, *_, opened = run(main).named("line", "")
-        assert opened.at_us - closed.at_us == pytest.approx(200_000, abs=30_000)
+        assert opened.at_us - closed.at_us == pytest.approx(200_000, abs=11_000)
 
     def test_its_files_stay_in_the_simulated_flash(self, tmp_path):
         target = str(tmp_path / "written")

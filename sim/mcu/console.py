@@ -1,0 +1,26 @@
+"""The MCU's USB serial port."""
+
+from sim.state.part import Part
+from sim.trials.observation import Event
+
+
+class Usb:
+    """The port as a host that talks to the board has it. It outlasts the board's resets."""
+
+    def __init__(self) -> None:
+        self.to_board = bytearray()
+        self.from_board = bytearray()
+
+
+class Console(Part):
+    LOOSE = ("blocked",)
+
+    def __init__(self, channel: int, log: list[Event] | None) -> None:
+        """Text goes to the log, if there is one."""
+        self._channel = channel
+        self._log = log
+        self.blocked = False
+
+    def show(self, at_us: int, text: str) -> None:
+        if self._log is not None and text:
+            self._log.append(Event(at_us, "print", self._channel, text))
