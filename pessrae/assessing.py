@@ -17,6 +17,7 @@ from fault_injection.experiment import row_key
 from fault_injection.judging.space import FaultSpace
 from fault_injection.store import FILE_NAME, Store
 from fault_injection.targets.choice import TargetChoice
+from fault_injection.targets.simulator import Simulator
 from pessrae.simulation import load_build
 from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.fmeda.worksheet import Worksheet, safety_functions_of
@@ -58,6 +59,10 @@ def assess(
     for warning in _checked(sheet, build.design):
         (warn or warnings.warn)(warning)
     campaign = Campaign(build, sheet.rows, seed, depth or Depth(), TargetChoice(str(target), plain))
+    if campaign.target.merges:
+        with closing(Simulator(build)) as simulator:
+            if shortfall := simulator.shortfall():
+                (warn or warnings.warn)(shortfall)
     space = FaultSpace(build, sheet.rows, seed)
     folder = Path(out) if out else _own_folder(campaign)
     with (

@@ -48,7 +48,7 @@ class World:
         if len(self._mcus) == 2:
             self._mcus[0].uart.connect(self._mcus[1].uart)
             self._mcus[1].uart.connect(self._mcus[0].uart)
-        self._feeds = [(channel.mcu, channel.mcu.inbox, channel.distortion) for channel in self.channels]
+        self._feeds = [(channel.mcu.interrupts, channel.distortion) for channel in self.channels]
         self._send(self.escalator.first_edges(), 0, 0)
         for channel in self.channels:
             channel.switch(0, on=True)
@@ -174,13 +174,13 @@ class World:
             self._record_motion(end_us)
 
     def _send(self, edges: list[Edge], start_us: int, end_us: int) -> None:
-        for mcu, inbox, distortion in self._feeds:
+        for interrupts, distortion in self._feeds:
             if distortion.active:
-                distortion.add(inbox, edges, start_us, end_us)
+                distortion.add(interrupts.inbox, edges, start_us, end_us)
             else:
-                inbox += edges
-            if mcu.prompt:
-                mcu.expect_edge()
+                interrupts.inbox += edges
+            if interrupts.prompt:
+                interrupts.expect_edge()
         if self._waveforms:
             for at_us, signal, level in edges:
                 self._waveforms.record(at_us, Signal(signal).name, level)

@@ -41,6 +41,13 @@ class DemandResult:
 
 
 @dataclass(frozen=True)
+class PrintedLine:
+    at_s: float
+    channel: int
+    text: str
+
+
+@dataclass(frozen=True)
 class Outcome:
     """Times are in seconds from the origin of the trial's script."""
 
@@ -84,6 +91,14 @@ class Outcome:
         return [f"channel {event.value + 1}: {event.subject}" for event in self.observation.named("crash")]
 
     @property
+    def printed(self) -> list[PrintedLine]:
+        """From power-on, so the first lines may have a negative time."""
+        lines = self.observation.printed()
+        return [
+            PrintedLine((at_us - self._origin_us) / SECOND, each + 1, text) for at_us, each, text in lines
+        ]
+
+    @property
     def motion(self) -> dict[str, float | None] | None:
         """Peak speed, distance run back and time of standstill, if the band's motion was recorded."""
         waveforms = self.observation.waveforms
@@ -118,6 +133,7 @@ class Outcome:
                 str(fault._replace(at_us=fault.at_us - self._origin_us)) for fault in self.trial.faults
             ],
             "crashes": self.crashes,
+            "printed": [vars(line) for line in self.printed],
             **(self.motion or {}),
         }
 

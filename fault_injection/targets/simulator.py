@@ -42,5 +42,9 @@ class Simulator:
         """The same trial with each set of faults. The more that come together, the less each costs."""
         return self._accelerator.run_each(trial, fault_sets)
 
+    def shortfall(self) -> str:
+        """A sentence on the shortcuts that the firmware rules out, or nothing."""
+        return self._accelerator.shortfall()
+
     def close(self) -> None:
         self._accelerator.close()

@@ -138,7 +138,7 @@ class MicroPythonCore(Boot):
         try:
             result, traceback = self._exchange(order, details)
         except OverdueError:
-            self.mcu.stalled_until_us = NEVER
+            self.mcu.interrupts.stalled_until_us = NEVER
             self.mcu.hang()
             raise _OnboardError(f"ran for {self._patience_s:g} s without sleeping; taken as hung") from None
         if traceback.rstrip().rpartition("\n")[2].startswith(NotSimulated.__name__):

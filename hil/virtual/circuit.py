@@ -57,7 +57,7 @@ class Circuit:
     def sense(self, edges: Sequence[Edge]) -> None:
         """Let an escalator's own sensors reach every channel."""
         for mcu in self.mcus:
-            mcu.inbox += edges
+            mcu.interrupts.inbox += edges
 
     def advance(self, end_us: int, changes: Sequence[Change]) -> None:
         """At most a frame, in which the stimulus board's outputs change like this."""
@@ -65,8 +65,8 @@ class Circuit:
             mcu.expect_watchdog(self.now_us, end_us)
         self._schedule(changes)
         for mcu in self.mcus:
-            if mcu.prompt:
-                mcu.expect_edge()
+            if mcu.interrupts.prompt:
+                mcu.interrupts.expect_edge()
         entries = self._agenda.entries
         while entries and entries[0][0] < end_us:
             at_us, due, number, detail = entries.pop(0)
@@ -93,7 +93,7 @@ class Circuit:
             for mcu in self.mcus:
                 local = name.removeprefix(wire(mcu.channel, ""))
                 if local in _SIGNALS:
-                    mcu.inbox.append((at_us, _SIGNALS[local], level))
+                    mcu.interrupts.inbox.append((at_us, _SIGNALS[local], level))
                 elif local != name:
                     self._agenda.add(at_us, Due.FAULT, mcu.channel, index)
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fault_injection.judging.outcome import DemandResult, Outcome
     from sim.design.design import Design
 
+_PRINTED_AT_EACH_END = 20
 _OPTIONS = {
     "vcd": click.option("--vcd", type=FILE, help="Write the waveforms, for PulseView or GTKWave."),
     "plot": click.option("--plot", type=FILE, help="Draw the run to a PNG, SVG or PDF."),
@@ -51,12 +52,21 @@ class OutcomeOutput:
             print_json(outcome.to_json() | {"design": design.name, **(more_json or {})})
         else:
             click.echo(f"{title}\n")
+            _show_printed(outcome)
             _print(outcome)
         return EXIT_CHECK_FAILED if outcome.hazard else 0
 
 
 outcome_options = option_group("output", OutcomeOutput, _OPTIONS)
 """Adds the options to a command, which receives them together as `output: OutcomeOutput`."""
+
+
+def _show_printed(outcome: "Outcome") -> None:
+    lines = [f"{line.at_s:8.3f} s  channel {line.channel}  {line.text}" for line in outcome.printed]
+    if (hidden := len(lines) - 2 * _PRINTED_AT_EACH_END) > 1:
+        lines[_PRINTED_AT_EACH_END:-_PRINTED_AT_EACH_END] = [f"... {hidden} more lines; --json has them all"]
+    if lines:
+        click.echo("\n".join(["The firmware printed:", *lines, ""]))
 
 
 def _print(outcome: "Outcome") -> None:

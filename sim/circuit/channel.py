@@ -64,7 +64,7 @@ class Channel(Part):
             mcu.show_outputs(now_us, detail)
             self._drive_relays(now_us)
         elif due == Due.INTERRUPT:
-            mcu.serve(now_us)
+            mcu.interrupts.serve(now_us)
         elif due == Due.RELAYS:
             self._move_relays(now_us)
         elif due == Due.FLASH:

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 from greenlet import getcurrent, greenlet
 
@@ -36,7 +36,8 @@ class _Discarded(BaseException):
     """Unwinds a firmware that is no longer wanted."""
 
 
-class Handler(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Handler:
     function: Callable[[Any], object]
     argument: Any
     hard: bool = False
@@ -56,6 +57,7 @@ class Boot(ABC):
 
     def __init__(self, mcu: Mcu, program: Program, wiring: Mapping[int | str, Signal]) -> None:
         self.mcu = mcu
+        self._interrupts = mcu.interrupts
         self.program = program
         self.wiring = wiring
         self.pin_handlers: dict[int, Handler] = {}
@@ -101,15 +103,17 @@ class Boot(ABC):
     def handled(self) -> Iterable[int]:
         return tuple(self.pin_handlers)
 
-    def interrupt(self, signal: int) -> None:
+    def interrupt(self, signal: int, at_us: int, ticks: int) -> None:
         if signal in self.pin_handlers:
-            function, pin, hard = self.pin_handlers[signal]
+            handler, mcu = self.pin_handlers[signal], self.mcu
+            mcu.now_us, mcu.ticks[0] = at_us, ticks
             try:
-                function(pin)
+                function = handler.function
+                function(handler.argument)
             except BaseException as error:
-                self._report(error, hard)
-                if hard:
-                    self.mcu.enable_interrupt(signal, on_fall=False, on_rise=False)
+                self._report(error, handler.hard)
+                if handler.hard:
+                    self._interrupts.enable(signal, on_fall=False, on_rise=False)
         if self._after_running:
             self._after_running()
 
@@ -121,7 +125,7 @@ class Boot(ABC):
         mcu, callbacks = self.mcu, self._callbacks
         for _ in range(FREE_TURNS):  # a callback may schedule itself for ever
             mcu.set_time(now_us)
-            if now_us < mcu.stalled_until_us:
+            if now_us < self._interrupts.stalled_until_us:
                 break
             interruptible = self._is_interruptible()
             if interruptible and self._requested:
@@ -130,7 +134,7 @@ class Boot(ABC):
                 self._take_alarm()
             elif callbacks and mcu.clock.when(callbacks[-1].wake_local) <= now_us:
                 self._continue()
-            elif self._scheduled and not callbacks and not mcu.masked:
+            elif self._scheduled and not callbacks and not self._interrupts.masked:
                 self._begin(self._scheduled.popleft())
             else:
                 break
@@ -144,7 +148,7 @@ class Boot(ABC):
                 thread.throw(_Discarded())
 
     def _is_interruptible(self) -> bool:
-        return not (self.mcu.masked or (self._callbacks and self._callbacks[-1].hard))
+        return not (self._interrupts.masked or (self._callbacks and self._callbacks[-1].hard))
 
     def _expect_work(self, now_us: int) -> None:
         mcu, callbacks = self.mcu, self._callbacks
@@ -152,11 +156,11 @@ class Boot(ABC):
         if self._is_interruptible():
             waiting = self._requested or (self._scheduled and not callbacks)
             due_us = now_us if waiting else min(due_us, mcu.clock.when(mcu.alarms.next_local()))
-        mcu.call_back(due_us if due_us > now_us else now_us + SHORTEST_SLEEP_US)
+        self._interrupts.call_back(due_us if due_us > now_us else now_us + SHORTEST_SLEEP_US)
 
     def _take_pin(self, signal: int) -> None:
         if handler := self.pin_handlers.get(signal):
-            self._dispatch(handler, lambda: self.mcu.enable_interrupt(signal, on_fall=False, on_rise=False))
+            self._dispatch(handler, lambda: self._interrupts.enable(signal, on_fall=False, on_rise=False))
 
     def _take_alarm(self) -> None:
         number, again = self.mcu.alarms.ring(self.mcu.lateness_us if self.mcu.main_ended else 0)
@@ -177,7 +181,7 @@ class Boot(ABC):
 
     def _begin(self, handler: Handler, disable: Callable[[], None] | None = None) -> None:
         self._callbacks.append(_Callback(greenlet(lambda: self._call(handler, disable)), handler.hard))
-        self.mcu.in_callback = True
+        self.mcu.outputs.at_once = True
         self._continue()
 
     def _continue(self) -> None:
@@ -255,7 +259,7 @@ class Boot(ABC):
             return
         self.pin_handlers[signal] = handler
         if getattr(handler.function, "__name__", "") not in self.program.passive:
-            self.mcu.be_prompt()
+            self._interrupts.be_prompt()
 
     def start_timer(self, handler: Handler, period_us: int, periodic: bool) -> None:
         mcu = self.mcu
@@ -263,8 +267,8 @@ class Boot(ABC):
         self.timer_handlers[number] = handler
         due_local = mcu.clock.local(mcu.now_us) + period_us
         mcu.alarms.arm(number, due_local, period_us if periodic else 0)
-        mcu.be_prompt()
-        mcu.call_back(mcu.clock.when(due_local))
+        self._interrupts.be_prompt()
+        self._interrupts.call_back(mcu.clock.when(due_local))
 
     def stop_timer(self, timer: object) -> None:
         for number in [number for number, each in self.timer_handlers.items() if each.argument is timer]:
@@ -274,25 +278,25 @@ class Boot(ABC):
     def schedule(self, function: Callable[[Any], object], argument: Any) -> None:
         if not self._enqueue(Handler(function, argument)):
             raise RuntimeError("schedule queue full")
-        if not self.mcu.masked:
+        self._interrupts.be_prompt()
+        if not self._interrupts.masked:
             self._let_callbacks_run()
 
     def disable_irq(self) -> int:
-        before, self.mcu.masked = self.mcu.masked, 1
+        before, self._interrupts.masked = self._interrupts.masked, 1
         return before
 
     def enable_irq(self, before: int = 0) -> None:
-        mcu = self.mcu
-        mcu.masked = 1 if before else 0
-        if (mcu.prompt or self._scheduled) and not before:
-            self._expect_work(mcu.now_us)
+        interrupts = self._interrupts
+        interrupts.masked = 1 if before else 0
+        if interrupts.prompt and not before:
+            self._expect_work(self.mcu.now_us)
             if self._requested or self._scheduled:
                 self._let_callbacks_run()
 
     def _let_callbacks_run(self) -> None:
         if getcurrent() is self._main:
-            self.mcu.be_prompt()
-            self.mcu.call_back(self.mcu.now_us)
+            self._interrupts.call_back(self.mcu.now_us)
             self.mcu.pause(0)
             self._yield_main()
 
@@ -319,7 +323,7 @@ class Boot(ABC):
     def idle(self, duration_us: int) -> None:
         """As a sleep that any interrupt ends."""
         if getcurrent() is self._main:
-            self.mcu.be_prompt()
+            self._interrupts.be_prompt()
             self.mcu.idle = True
         self.has_deadline = False
         self.sleep(duration_us)
@@ -353,8 +357,8 @@ class Boot(ABC):
     def _yield_main(self) -> None:
         if self._closed:
             raise _Discarded
-        if self.mcu.masked:
-            self.mcu.be_prompt()
+        if self._interrupts.masked:
+            self._interrupts.be_prompt()
         if exception := self._main.parent.switch():  # type: ignore[union-attr]
             raise self._injected(exception)
 

@@ -21,8 +21,8 @@ class Core(Protocol):
         With an `exception`, named as a builtin, the sleep that it was in raises that.
         """
 
-    def interrupt(self, signal: int) -> None:
-        """Call a pin's handler, which must be passive."""
+    def interrupt(self, signal: int, at_us: int, ticks: int) -> None:
+        """Call a pin's handler, which must be passive, as at that time and with the clock at those ticks."""
 
     def request(self, signal: int) -> None:
         """Have a pin's handler called by the next `serve`."""

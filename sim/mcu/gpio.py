@@ -24,6 +24,7 @@ class Gpio(Part):
         self.jammed = [False] * len(Signal)  # a switch that stays closed
         self.transfer = [_PLAIN] * len(Signal)  # what is read for a low and for a high wire
         self.levels = [0] * len(Signal)
+        self.driving: tuple[int, ...] = ()  # the signals that the firmware has set up as outputs
         self.open_drain: tuple[int, ...] = ()
         self.spare: tuple[tuple[str, int, int, int], ...] = ()  # pins with no wire: name, mode, pull, level
 

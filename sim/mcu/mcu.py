@@ -7,7 +7,7 @@ from math import trunc
 from operator import add
 
 from sim.design.design import Design
-from sim.design.signals import GLITCH, OUTPUTS, Edge, Signal
+from sim.design.signals import Signal
 from sim.design.standard import MILLISECOND, SECOND
 from sim.mcu import registers as reg
 from sim.mcu.alarms import Alarms
@@ -16,6 +16,8 @@ from sim.mcu.console import Console
 from sim.mcu.core import Core, Flip, Hold
 from sim.mcu.flash import Files, Flash
 from sim.mcu.gpio import ALL_OUTPUTS, Gpio
+from sim.mcu.interrupts import Interrupts
+from sim.mcu.outputs import Outputs
 from sim.mcu.uart import Uart
 from sim.mcu.watchdog import Watchdog
 from sim.state.agenda import Agenda, Due
@@ -30,7 +32,6 @@ CoreFactory = Callable[["Mcu"], Core]
 
 _BLOCKED_PRINT_US = 500 * MILLISECOND
 _WAKE = int(Due.WAKE)
-_FIRST_IRQ, _ON_FALL = reg.IRQ, reg.ON_FALL
 
 
 class Mcu(Part):
@@ -54,8 +55,6 @@ class Mcu(Part):
         self._make_core = make_core
         self._agenda = agenda
         self._log = log
-        self._cycle_work_us = round(hardware.cycle_ms * hardware.cycle_work_percent * 10)
-        self._work_share = hardware.cycle_work_percent / 100
         self._seed = seed
         self._boot_us = round((hardware.boot_ms + draw.uniform(0, hardware.cycle_ms)) * MILLISECOND)
         self._flash_us = round(hardware.flash_write_ms * MILLISECOND)
@@ -68,25 +67,20 @@ class Mcu(Part):
         self._watchdog = Watchdog(design.board, self._registers, self._clock)
         self._flash = Flash(files, hardware.flash_tears)
         self._alarms = Alarms()
+        self._outputs = Outputs(hardware, channel, self._registers, self._gpio, agenda)
+        self._interrupts = Interrupts(channel, self._registers, self._gpio, self._clock, agenda)
         self._console = Console(channel, log if logs_text else None)
         self._core: Core | None = None
         self._boots: list[Core] = []
 
         self.now_us = 0  # ahead of the world's time while the firmware is stalled
         self.ticks = [0]
-        self.inbox: list[Edge] = []
         self.powered = False
         self.wake_local = self.wake_us = NEVER
-        self.stalled_until_us = 0
-        self.outputs_due_us = 0
-        self.missed_interrupts: tuple[int, ...] = ()
         self.reset_cause = "power"  # or "watchdog", or "request"
         self.restart_us = NEVER
         self.booted_local = 0
-        self.work_us = self._cycle_work_us  # how long after its wake the outputs of main.py change
-        self.prompt = False  # each edge is served at its time, and not merely before the firmware next runs
-        self.masked = 0
-        self.idle = self.in_callback = self.main_ended = False
+        self.idle = self.main_ended = False
         self.draws = 0
         self.causes = 0
         self.holds: tuple[Hold, ...] = ()
@@ -123,6 +117,14 @@ class Mcu(Part):
         return self._flash
 
     @property
+    def outputs(self) -> Outputs:
+        return self._outputs
+
+    @property
+    def interrupts(self) -> Interrupts:
+        return self._interrupts
+
+    @property
     def alarms(self) -> Alarms:
         return self._alarms
 
@@ -136,13 +138,18 @@ class Mcu(Part):
 
     def parts(self) -> list[Part]:
         timing = [self._clock, self._watchdog, self._alarms]
-        return [self, self._registers, self._gpio, *timing, self._uart, self._flash, self._console]
+        pins = [self._registers, self._gpio, self._outputs, self._interrupts]
+        return [self, *pins, *timing, self._uart, self._flash, self._console]
 
     def return_to(self, core: Core, running: bool) -> None:
         """Go back to the first boot, and discard all that came after it."""
         while self._boots[-1] is not core:
             self._boots.pop().close()
-        self._core = core if running else None
+        self._install(core if running else None)
+
+    def _install(self, core: Core | None) -> None:
+        self._core = core
+        self._interrupts.connect(core)
 
     def close(self) -> None:
         while self._boots:
@@ -152,15 +159,15 @@ class Mcu(Part):
 
     def reset(self, now_us: int, powered: bool, by_watchdog: bool = False) -> None:
         self.deliver(now_us)
-        self._core = None
+        self._install(None)
         self.powered = powered
         self.reset_cause = (
             "power" if not by_watchdog else "request" if self.restart_us <= now_us else "watchdog"
         )
-        self.restart_us, self.work_us, self.masked = NEVER, self._cycle_work_us, 0
-        self.prompt = self.idle = self.in_callback = self.main_ended = False
-        self._alarms.armed = self._gpio.spare = self._gpio.open_drain = ()
-        self.stalled_until_us, self.missed_interrupts, self.outputs_due_us = 0, (), 0
+        self.restart_us, self.idle, self.main_ended = NEVER, False, False
+        self._outputs.reset()
+        self._interrupts.reset()
+        self._alarms.armed = self._gpio.spare = self._gpio.driving = self._gpio.open_drain = ()
         self._watchdog.expiry_local = NEVER
         self._flash.interrupt()
         self._registers.reset()
@@ -172,18 +179,16 @@ class Mcu(Part):
     def refresh(self, now_us: int) -> None:
         """Act on whatever has changed in the registers, the clock or the input circuits."""
         before = self._gpio.levels[:]
-        if now_us >= self.outputs_due_us:  # or what this cycle wrote would reach the pins early
+        if now_us >= self._outputs.due_us:  # or what this cycle wrote would reach the pins early
             self._gpio.refresh_outputs()
         for signal in range(len(Signal)):
             self._gpio.refresh_input(signal)
         self._clock.retune(now_us, self._registers.values[reg.TIMER_TICK])
         self._uart.refresh()
         self._plan_wake(now_us)
-        if self.prompt:  # its alarms may have moved
-            self.call_back(now_us)
-        for signal, level in enumerate(self._gpio.levels):
-            if self._is_raised(signal, level, before[signal]):
-                self._interrupt(now_us, signal)
+        if self._interrupts.prompt:  # its alarms may have moved
+            self._interrupts.call_back(now_us)
+        self._interrupts.notice(now_us, range(len(Signal)), before)
 
     def _plan_wake(self, now_us: int) -> None:
         wake_us = max(now_us, self._clock.when(self.wake_local))
@@ -208,97 +213,36 @@ class Mcu(Part):
         self._interrupt_for_changes(now_us, before)
 
     def _interrupt_for_changes(self, now_us: int, before: list[int]) -> None:
-        for signal in self._core.handled() if self._core else ():
-            level = self._gpio.levels[signal]
-            if level is not before[signal] and self._is_raised(signal, level, before[signal]):
-                self._interrupt(now_us, signal)
-
-    def _is_raised(self, signal: int, level: int, before: int) -> bool:
-        return bool(self._registers.values[reg.IRQ + signal] & reg.ON_FALL << level and level != before)
+        if self._core:
+            self._interrupts.notice(now_us, self._core.handled(), before)
 
     def deliver(self, until_us: int) -> None:
         """Let the edges up to this time reach the pins."""
-        inbox, gpio, registers = self.inbox, self._gpio, self._registers.values
-        wires, transfer, levels = gpio.wires, gpio.transfer, gpio.levels
-        count = 0
-        for at_us, signal, level in inbox:
-            if at_us > until_us:
-                break
-            count += 1
-            if self.missed_interrupts and at_us >= self.stalled_until_us:
-                self._catch_up()
-            if level > 1:  # a glitch begins or ends
-                seen = transfer[signal][wires[signal] ^ (level == GLITCH)]
-            else:
-                wires[signal] = level
-                seen = transfer[signal][level]
-            before, levels[signal] = levels[signal], seen
-            if registers[_FIRST_IRQ + signal] >> seen & _ON_FALL and seen != before:
-                self._interrupt(at_us, signal)
-        del inbox[:count]
-        if self.missed_interrupts and until_us >= self.stalled_until_us:
-            self._catch_up()
+        self._interrupts.deliver(until_us)
 
     def tidy(self, now_us: int) -> None:
         """Between frames: catch up with the edges, and forget times that are over."""
         self.deliver(now_us - 1)
-        if self.outputs_due_us < now_us:
-            self.outputs_due_us = 0
-        if self.stalled_until_us < now_us:
-            self.stalled_until_us = 0
-
-    def _interrupt(self, at_us: int, signal: int) -> None:
-        clock = self._clock
-        if at_us < self.stalled_until_us:
-            if signal not in self.missed_interrupts:
-                self.missed_interrupts += (signal,)
-        elif self._core and clock.crystal:
-            if self.prompt:
-                self._core.request(signal)
-                self.call_back(at_us)
-            else:
-                self.now_us = at_us
-                self.ticks[0] = trunc(clock.offset + at_us * clock.rate) & TICKS_MASK
-                self._core.interrupt(signal)
-
-    def _catch_up(self) -> None:
-        missed, self.missed_interrupts = self.missed_interrupts, ()
-        for signal in missed:
-            self._interrupt(self.stalled_until_us, signal)
-
-    def expect_edge(self) -> None:
-        """Called whenever the inbox of a prompt MCU has changed."""
-        if self.missed_interrupts:
-            self.call_back(self.stalled_until_us)
-        if self.inbox:
-            self.call_back(self.inbox[0][0])
-
-    def call_back(self, at_us: int) -> None:
-        """Have `serve` called then, or as soon after as interrupts are served."""
-        at_us = max(at_us, self.stalled_until_us)
-        if at_us < NEVER:
-            self._agenda.add_once(at_us, Due.INTERRUPT, self._channel)
-
-    def serve(self, now_us: int) -> None:
-        self.deliver(now_us)
-        if self._core and self.prompt and self._clock.crystal:
-            self._core.serve(now_us)
-            self.expect_edge()
+        if self._outputs.due_us < now_us:
+            self._outputs.due_us = 0
+        if self._interrupts.stalled_until_us < now_us:
+            self._interrupts.stalled_until_us = 0
 
     def leave_callbacks(self, now_us: int) -> None:
         """main.py can go on, if its sleep is over or an interrupt ends it."""
-        self.in_callback = False
+        self._outputs.at_once = False
         if self.idle:
             self.wake_local = min(self.wake_local, self._clock.local(now_us) + self.lateness_us)
         if self.idle or self.wake_us < now_us:
             self._plan_wake(now_us)
 
     def wake(self, now_us: int) -> None:
-        self.deliver(now_us)
-        if self.wake_us == NEVER or self.in_callback:
+        self._interrupts.deliver(now_us)
+        if self.wake_us == NEVER or self._outputs.at_once:  # a callback that sleeps holds main.py up
             return
+        clock = self._clock
         self.now_us = now_us
-        self.ticks[0] = self._clock.local(now_us) & TICKS_MASK
+        self.ticks[0] = trunc(clock.offset + now_us * clock.rate) & TICKS_MASK  # as `set_time`, but quicker
         self.wake_local = self.wake_us = NEVER
         self.idle = False
         core = self._core
@@ -306,7 +250,7 @@ class Mcu(Part):
         exception = ""
         if core is None:
             self.booted_local = self._clock.local(now_us)
-            core = self._core = self._make_core(self)
+            self._install(core := self._make_core(self))
             self._boots.append(core)
         elif self.exception:
             exception, self.exception = self.exception, ""
@@ -368,84 +312,42 @@ class Mcu(Part):
 
     # What the firmware does to the MCU.
 
-    def set_up_pin(
-        self, signal: int, output: bool, level: int | None = None, function: int = reg.SIO
-    ) -> None:
-        self._registers.write(reg.CTRL + signal, function)
-        self._registers.write(reg.PAD + signal, reg.INPUT_ENABLE)
-        self._registers.write(reg.OE + signal, int(output))
-        self._gpio.refresh_input(signal)
-        if level is not None:
-            self._registers.write(reg.OUT + signal, level)
-        if signal in OUTPUTS:
-            self._change_output(signal)
-
-    def write_pin(self, signal: int, level: int) -> None:
-        index, value = (reg.OE, 1 - level) if signal in self._gpio.open_drain else (reg.OUT, level)
-        if self._registers.values[index + signal] != value:
-            self._registers.write(index + signal, value)
-            if signal in OUTPUTS:
-                self._change_output(signal)
-            else:
-                self._gpio.refresh_input(signal)
-
-    def _change_output(self, signal: int) -> None:
-        if self.in_callback:
-            self._agenda.add(self.now_us, Due.OUTPUTS, self._channel, signal)
-        else:
-            self.outputs_due_us = self.now_us + self.work_us
-            self._agenda.add(self.outputs_due_us, Due.OUTPUTS, self._channel, ALL_OUTPUTS)
-
     def write_register(self, index: int, value: int) -> None:
         """Only between cycles: it may raise an interrupt."""
         self._registers.write(index, value)
         self.refresh(self.now_us)
         self._agenda.add(self.now_us, Due.OUTPUTS, self._channel, ALL_OUTPUTS)
 
-    def enable_interrupt(self, signal: int, on_fall: bool, on_rise: bool) -> None:
-        self._registers.write(reg.IRQ + signal, reg.ON_FALL * on_fall | reg.ON_RISE * on_rise)
-
-    def be_prompt(self) -> None:
-        if not self.prompt:
-            self.prompt = True
-            self.expect_edge()
-
     def give_to_uart(self, *signals: int | None) -> None:
         for signal in signals:
             if signal is not None:
-                self.set_up_pin(signal, output=False, function=reg.UART)
+                self._outputs.set_up(self.now_us, signal, output=False, function=reg.UART)
 
     def send(self, data: bytes) -> int:
-        return self._uart.write(self.now_us + (0 if self.in_callback else self.work_us), data)
+        outputs = self._outputs
+        return self._uart.write(self.now_us if outputs.at_once else self.now_us + outputs.work_us, data)
 
     def sleep(self, duration_us: int) -> None:
         """The core returns from `resume` after this, as after `pause` and `end_cycle`."""
         duration_us = max(trunc(duration_us), SHORTEST_SLEEP_US)
-        self._limit_work(duration_us)
+        self._outputs.limit_work(self.now_us, duration_us)
         self.wake_local = self._clock.local(self.now_us) + duration_us + self.lateness_us
         self._plan_wake(self.now_us + 1)
 
     def pause(self, duration_us: int) -> None:
         """Time passes while main.py runs on."""
         if duration_us:
-            self._limit_work(duration_us)
+            self._outputs.limit_work(self.now_us, duration_us)
         hung = self.lateness_us == NEVER
         self.wake_local = NEVER if hung else self._clock.local(self.now_us) + duration_us
         self._plan_wake(self.now_us)
 
-    def _limit_work(self, sleep_us: int) -> None:
-        """Code between short sleeps is short too, so pulses keep their width."""
-        self.work_us = min(self._cycle_work_us, round(sleep_us * self._work_share))
-        if self.outputs_due_us > (due_us := self.now_us + self.work_us):
-            self._agenda.bring_forward((self.outputs_due_us, Due.OUTPUTS, self._channel, ALL_OUTPUTS), due_us)
-            self.outputs_due_us = due_us
-
     def end_cycle(self, duration_us: int) -> None:
         """Sleep for the rest of a cycle of the design, which never takes less than its work."""
         clock, now_us = self._clock, self.now_us
-        work_us = self.work_us = self._cycle_work_us
+        work_us = self._outputs.whole_work()
         duration_us = trunc(duration_us) if duration_us > work_us else work_us
-        self.wake_local = clock.local(now_us) + duration_us + self.lateness_us
+        self.wake_local = trunc(clock.offset + now_us * clock.rate) + duration_us + self.lateness_us
         self.wake_us = wake_us = clock.when(self.wake_local)
         if wake_us < now_us + work_us:
             self.wake_us = wake_us = now_us + work_us
@@ -473,7 +375,7 @@ class Mcu(Part):
     def write_files(self, contents: dict[str, bytes | None]) -> None:
         """None removes a file. Takes time, in which no interrupt is served."""
         self.set_time(self.now_us + self._flash_us)
-        self.stalled_until_us = self.now_us
+        self._interrupts.stalled_until_us = self.now_us
         for name, content in contents.items():
             self._flash.write(self.now_us, name, content)
         self._agenda.add(self.now_us, Due.FLASH, self._channel)

@@ -132,7 +132,7 @@ class PythonCore(Boot):
         """What only the simulator may still refer to."""
         handlers = [*self.pin_handlers.values(), *self.timer_handlers.values()]
         coroutines = [task.coro for task in self.loop.tasks] if self.loop else []
-        return [*(each for handler in handlers for each in handler[:2]), *coroutines]
+        return [*(each for handler in handlers for each in (handler.function, handler.argument)), *coroutines]
 
     def survey(self) -> Memory:
         """Look for state afresh: the firmware may have made more since it booted."""

@@ -60,7 +60,7 @@ class Rest:
         setup: list[object] = [*self.core.complaints]
         for handlers in (self.core.pin_handlers, self.core.timer_handlers):
             for number, handler in handlers.items():
-                setup += (number, *handler)
+                setup += (number, handler.function, handler.argument, handler.hard)
         for each in self._peripherals:
             setup += settings_of(each)
         return setup
@@ -92,7 +92,7 @@ def _label(thing: object) -> object:
     settings = [*map(_label, settings_of(owner))] if isinstance(owner, Peripheral) else None
     code = getattr(thing, "__code__", None) if callable(thing) else None
     name = getattr(thing, "__qualname__", None) if callable(thing) else None
-    return name or type(thing).__name__, code and code.co_firstlineno, settings
+    return name, type(owner).__name__, code and code.co_firstlineno, settings
 
 
 @lru_cache

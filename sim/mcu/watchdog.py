@@ -1,5 +1,7 @@
 """The watchdog timer, with each board family's limits. It counts the MCU's own time."""
 
+from math import trunc
+
 from sim.design.standard import MILLISECOND
 from sim.mcu import registers as reg
 from sim.mcu.clock import NEVER, Clock
@@ -27,7 +29,8 @@ class Watchdog(Part):
         self.feed(now_us)
 
     def feed(self, now_us: int) -> None:
-        self.expiry_local = self._clock.local(now_us) + self.period
+        clock = self._clock
+        self.expiry_local = trunc(clock.offset + now_us * clock.rate) + self.period  # as `local`, but quicker
 
     def expiry_us(self) -> int:
         return self._clock.when(self.expiry_local) if self._registers.values[reg.WATCHDOG_CONTROL] else NEVER

@@ -110,6 +110,19 @@ class Observation:
             found.append(Demand(event.subject, event.at_us, event.value, next(ends, None)))
         return found
 
+    def printed(self) -> list[tuple[int, int, str]]:
+        """Each line of text, with when it was begun and by which channel."""
+        lines: list[tuple[int, int, list[str]]] = []
+        unfinished: dict[int, list[str]] = {}
+        for at_us, _, channel, text in self.named("print"):
+            for part in text.splitlines(keepends=True):
+                if channel not in unfinished:
+                    lines.append((at_us, channel, unfinished.setdefault(channel, [])))
+                unfinished[channel].append(part)
+                if part.endswith("\n"):
+                    del unfinished[channel]
+        return [(at_us, channel, "".join(parts).rstrip("\r\n")) for at_us, channel, parts in lines]
+
     def causes(self, since_us: int = 0, until_us: int | None = None) -> dict[int, int]:
         """By channel, every cause that it showed between the two times."""
         shown: dict[int, int] = {}

@@ -87,7 +87,7 @@ def modules(board: "dict[str, Any]") -> "dict[str, Any]":
     found: dict[str, Any] = {}
     for name, reference, members in board["modules"]:
         module = found[name] = Remote(reference["host"])
-        module.__name__ = name  # type: ignore[attr-defined]
+        module.__name__, module.__all__ = name, list(members)  # type: ignore[attr-defined]
         for key, member in members.items():
             setattr(module, key, host.decoded(member))
     for name, service in board["services"].items():

@@ -67,7 +67,9 @@ class Library:
         pin, causes = pin_class(boot, self._extra_pins), _RESET_CAUSES[mcu.board]
         return {
             "Pin": pin,
-            **{kind.__name__: kind.of(boot, _pin_class=pin) for kind in (Signal, ADC, UART, Timer, WDT)},
+            **{kind.__name__: kind.of(boot, _pin_class=pin) for kind in (Signal, ADC, UART)},
+            "Timer": Timer.of(boot),
+            "WDT": WDT.of(boot, feed=mcu.feed_watchdog),
             "PWRON_RESET": causes["power"],
             "WDT_RESET": causes["watchdog"],
             "reset_cause": lambda: causes[mcu.reset_cause],

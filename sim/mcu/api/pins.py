@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Callable, Mapping
+from itertools import repeat
+from operator import getitem
+from types import MethodType
 from typing import Any, ClassVar, Self
 
 from sim.design import signals
@@ -18,6 +21,8 @@ _TRIGGERS = {"pico": {"IRQ_FALLING": 4, "IRQ_RISING": 8}, "samd51": {"IRQ_FALLIN
 _PICO_PINS, _PICO_LED = 30, 25
 _COILS = (signals.Signal.line_coil, signals.Signal.brake_coil)
 _NO_FUNCTION = 31
+# A class for each, since boots are compared by the names of their objects.
+_READINGS: dict[Any, type] = {int(signal): type(signal.name, (map,), {}) for signal in signals.INPUTS}
 
 _FULL_SCALE = 0xFFFF
 _PICO_ADC_PINS = range(26, 30)
@@ -33,7 +38,7 @@ def pin_class(boot: Boot, extra: Mapping[PinId, Value]) -> type["Pin"]:
 
 
 class Pin(Peripheral):
-    __slots__ = ("_id", "_signal", "_value")
+    __slots__ = ("_id", "_reading", "_signal", "_value")
     IN, OUT, OPEN_DRAIN = 0, 1, 2
     PULL_UP, PULL_DOWN = 1, 2
     IRQ_FALLING: ClassVar[int]
@@ -59,6 +64,7 @@ class Pin(Peripheral):
             self._value = self._extra.get(self._id) or (
                 self._spare_value if self._signal is None else _wired_value(self._boot, self._signal)
             )
+            self._reading = _quick_reading(self._boot, self._signal) or self._value
         if settings or options:
             Pin.init(self, *settings, **options)
 
@@ -100,16 +106,16 @@ class Pin(Peripheral):
 
     def _set_mode(self, signal: int, mode: int, level: int | None) -> None:
         mcu = self._boot.mcu
-        others = tuple(each for each in mcu.gpio.open_drain if each != signal)
-        mcu.gpio.open_drain = (*others, signal) if mode == self.OPEN_DRAIN else others
+        mcu.gpio.driving = _with(mcu.gpio.driving, signal, mode != self.IN)
+        mcu.gpio.open_drain = _with(mcu.gpio.open_drain, signal, mode == self.OPEN_DRAIN)
         if mode == self.OPEN_DRAIN:
-            mcu.set_up_pin(signal, not level, 0)
+            mcu.outputs.set_up(mcu.now_us, signal, not level, 0)
         else:
-            mcu.set_up_pin(signal, mode == self.OUT, level)
+            mcu.outputs.set_up(mcu.now_us, signal, mode == self.OUT, level)
 
     @property
     def value(self) -> Value:
-        return self._value
+        return self._reading if self._signal not in self._boot.mcu.gpio.driving else self._value
 
     def __call__(self, level: object = None, /) -> Any:
         return self._value(level)
@@ -164,6 +170,10 @@ class Pin(Peripheral):
         return written if driven else int(pull == self.PULL_UP)
 
 
+def _with(members: tuple[int, ...], signal: int, is_member: bool) -> tuple[int, ...]:
+    return tuple(sorted({*members, signal} if is_member else {*members} - {signal}))
+
+
 def signal_of(pin: Pin) -> int | None:
     return pin._signal
 
@@ -173,15 +183,21 @@ def level_index(pin: Pin) -> int | None:
     return None if pin._signal in _COILS else pin._signal
 
 
+def _quick_reading(boot: Boot, signal: int | None) -> Value | None:
+    """Firmware reads inputs all the time. This call runs no Python, and ignores a level as an input does."""
+    if signal not in _READINGS:
+        return None
+    return MethodType(next, _READINGS[signal](getitem, repeat(boot.mcu.gpio.levels), repeat(signal)))
+
+
 def _wired_value(boot: Boot, signal: int) -> Value:
-    """A closure is the quickest to call, and firmware reads pins all the time."""
     mcu, gpio = boot.mcu, boot.mcu.gpio
     levels, registers, index = gpio.levels, mcu.registers.values, reg.OUT + signal
 
     def write(level: int) -> None:
         if not boot.is_running_on_time():
             boot.refuse("an output in a handler that was replaced through setattr")
-        mcu.write_pin(signal, level)
+        mcu.outputs.write(mcu.now_us, signal, level)
 
     def value(level: object = None, /) -> int | None:
         if level is None:
@@ -198,7 +214,7 @@ def _wired_value(boot: Boot, signal: int) -> Value:
         return None
 
     chosen = coil_value if signal in _COILS else value
-    chosen.__qualname__ = f"{signals.Signal(signal).name}.value"  # boots are compared by such names
+    chosen.__qualname__ = f"{signals.Signal(signal).name}.value"
     return chosen
 
 
@@ -231,7 +247,7 @@ class Irq(Peripheral):
             return 0
         before = mcu.registers.values[reg.IRQ + pin._signal]
         if edges is not None:
-            mcu.enable_interrupt(pin._signal, bool(edges & pin.IRQ_FALLING), bool(edges & pin.IRQ_RISING))
+            mcu.interrupts.enable(pin._signal, bool(edges & pin.IRQ_FALLING), bool(edges & pin.IRQ_RISING))
         return pin.IRQ_FALLING * bool(before & reg.ON_FALL) | pin.IRQ_RISING * bool(before & reg.ON_RISE)
 
     def flags(self) -> int:
@@ -288,7 +304,8 @@ class ADC(Peripheral):
                 raise ValueError("Pin doesn't have ADC capabilities")
             self._channel = _PICO_ADC_PINS.index(int(self._pin._id))
         if self._pin._signal is not None:
-            self._boot.mcu.set_up_pin(self._pin._signal, output=False, function=_NO_FUNCTION)
+            mcu = self._boot.mcu
+            mcu.outputs.set_up(mcu.now_us, self._pin._signal, output=False, function=_NO_FUNCTION)
 
     def _settings(self) -> tuple[object, ...]:
         return *self._pin._settings(), self._channel

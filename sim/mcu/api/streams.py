@@ -29,7 +29,7 @@ def wait_until(boot: Boot, ready: Callable[[], object], timeout_ms: int, every_u
 class UART(Peripheral):
     """The link to the peer. On other pins, what it sends is lost and nothing arrives."""
 
-    __slots__ = ("_id", "_mcu", "_pins", "_timeout_ms", "_uart")
+    __slots__ = ("_is_link", "_mcu", "_pins", "_timeout_ms", "_uart")
     irq, sendbreak, deinit = Missing(), Missing(), Missing()
     _pin_class: ClassVar[type[Pin]]
 
@@ -57,7 +57,7 @@ class UART(Peripheral):
                 self._pins[index] = signal_of(self._pin_class(pin))
         self._timeout_ms = settled(timeout)
         mcu = self._mcu
-        is_link = Signal.link_tx in self._pins or Signal.link_rx in self._pins
+        self._is_link = is_link = Signal.link_tx in self._pins or Signal.link_rx in self._pins
         self._uart = mcu.uart if is_link else Uart(mcu.registers, mcu.gpio, mcu.clock)
         mcu.give_to_uart(*self._pins)
         if is_link:
@@ -101,8 +101,8 @@ class UART(Peripheral):
             self._boot.sleep(round(self._uart.byte_us) + MILLISECOND)
 
     def write(self, data: bytes | str) -> int | None:
-        data = data.encode() if isinstance(data, str) else bytes(data)
-        return (self._mcu.send(data) if self._uart is self._mcu.uart else len(data)) or None
+        data = data.encode() if type(data) is str else bytes(data)  # type: ignore[arg-type]
+        return (self._mcu.send(data) if self._is_link else len(data)) or None
 
     def txdone(self) -> bool:
         return self._uart.busy_until_us <= self._mcu.now_us

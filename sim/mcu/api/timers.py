@@ -1,7 +1,7 @@
 """`Timer` and `WDT`, after machine_timer.c in MicroPython's ports/rp2 and, for a SAMD, extmod."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 from sim.design.standard import MILLISECOND, SECOND
 from sim.mcu.api.base import Peripheral
@@ -57,6 +57,7 @@ class Timer(Peripheral):
 
 class WDT(Peripheral):
     __slots__ = ()
+    feed: ClassVar[Callable[[], None]]
     _only: "WDT | None" = None
 
     def __new__(cls, *_arguments: Any, **_options: Any) -> "WDT":
@@ -66,7 +67,3 @@ class WDT(Peripheral):
 
     def __init__(self, id: int = 0, timeout: int = 5000) -> None:
         self._boot.mcu.start_watchdog(timeout)
-
-    @property
-    def feed(self) -> Callable[[], None]:
-        return self._boot.mcu.feed_watchdog
