@@ -8,6 +8,7 @@ import builtins
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -145,7 +146,8 @@ class Boot(ABC):
         self._turns = FREE_TURNS
         for thread in (*(each.thread for each in reversed(self._callbacks)), self._main):
             if thread:
-                thread.throw(_Discarded())
+                with suppress(_Discarded):
+                    thread.throw(_Discarded())
 
     def _is_interruptible(self) -> bool:
         return not (self._interrupts.masked or (self._callbacks and self._callbacks[-1].hard))

@@ -43,15 +43,18 @@ class Interrupts(Part):
 
     def deliver(self, until_us: int) -> None:
         """Let the edges up to this time reach the pins."""
+        if not (self.inbox or self.missed):
+            return
         inbox, gpio, registers, clock = self.inbox, self._gpio, self._registers.values, self._clock
         wires, transfer, levels = gpio.wires, gpio.transfer, gpio.levels
         core = self._core if clock.crystal and not self.prompt else None
+        offset, rate, stalled_until_us = clock.offset, clock.rate, self.stalled_until_us
         count = 0
         for at_us, signal, level in inbox:
             if at_us > until_us:
                 break
             count += 1
-            if self.missed and at_us >= self.stalled_until_us:
+            if self.missed and at_us >= stalled_until_us:
                 self._catch_up()
             if level > 1:  # a glitch begins or ends
                 seen = transfer[signal][wires[signal] ^ (level == GLITCH)]
@@ -60,18 +63,20 @@ class Interrupts(Part):
                 seen = transfer[signal][level]
             before, levels[signal] = levels[signal], seen
             if registers[_FIRST_IRQ + signal] >> seen & _ON_FALL and seen != before:
-                if core and at_us >= self.stalled_until_us:  # as a rule, and this spares a call
-                    core.interrupt(signal, at_us, trunc(clock.offset + at_us * clock.rate) & TICKS_MASK)
+                if core is not None and at_us >= stalled_until_us:  # as a rule, and this spares a call
+                    core.interrupt(signal, at_us, trunc(offset + at_us * rate) & TICKS_MASK)
                 else:
                     self._raise(at_us, signal)
         del inbox[:count]
-        if self.missed and until_us >= self.stalled_until_us:
+        if self.missed and until_us >= stalled_until_us:
             self._catch_up()
 
     def notice(self, now_us: int, signals: Iterable[int], before: list[int]) -> None:
         """These pins' levels may have changed for another reason than an edge in the inbox."""
         for signal in signals:
             level = self._gpio.levels[signal]
+            if level is before[signal]:
+                continue
             if self._registers.values[reg.IRQ + signal] & reg.ON_FALL << level and level != before[signal]:
                 self._raise(now_us, signal)
 

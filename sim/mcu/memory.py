@@ -29,7 +29,8 @@ from sim.state.part import give_own_dict
 Store = dict[Any, Any] | list[Any] | bytearray
 _IMMUTABLE = (int, float, Lanes, str, bytes, tuple, type(None))
 _WORDY = (int, float, Lanes, bytes)
-_UNCHANGING = (int, float, Lanes, str, bytes, FunctionType, MethodType, ModuleType, type)
+_UNCHANGING = {int, bool, float, Lanes, str, bytes, FunctionType, MethodType, ModuleType, type}
+_OF_EVERY_MODULE = {*vars(ModuleType("")), "__builtins__", "__annotations__"}
 _STATELESS = (partial, BuiltinFunctionType, SimpleNamespace, range, frozenset)
 
 
@@ -78,7 +79,7 @@ class Memory:
             for store in self.stores
             if not isinstance(store, bytearray)
             for key, value in (store.items() if isinstance(store, dict) else enumerate(store))
-            if not isinstance(value, _UNCHANGING) and not str(key).startswith("__")
+            if type(value) not in _UNCHANGING and key not in _OF_EVERY_MODULE
         ]
         self._links: list[list[Any]] = [[link[part] for link in links] for part in range(3)]
 
@@ -94,7 +95,7 @@ class Memory:
         return unchanged and roots == self._roots and self._locals == self._locals_of(self._calling(frames))
 
     def _calling(self, frames: Iterable[FrameType]) -> list[FrameType]:
-        return [frame for frame in frames if self.owns(frame) and frame.f_code.co_name != "<module>"]
+        return [frame for frame in frames if self.is_in_function(frame)]
 
     @staticmethod
     def _locals_of(frames: list[FrameType]) -> list[int]:
@@ -238,6 +239,10 @@ class Memory:
 
     def owns(self, frame: FrameType) -> bool:
         return frame.f_globals.get("__builtins__") is self._builtins
+
+    def is_in_function(self, frame: FrameType) -> bool:
+        """One of the firmware's, so its locals are state."""
+        return self.owns(frame) and frame.f_code.co_name != "<module>"
 
     def _frame(self, frame: FrameType) -> None:
         """The locals of a function that is waiting for a sleep to end."""

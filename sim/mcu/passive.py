@@ -14,7 +14,8 @@ _COMPUTES = frozenset(("abs", "bool", "int", "len", "max", "min"))
 _LOOPS = (ast.While, ast.For, ast.comprehension, ast.With, ast.Import, ast.ImportFrom)
 # Names that the simulated modules use, so that a call may be theirs though the firmware has the name too.
 _ACTS_ON_HARDWARE = re.compile(
-    r"o(n|ff|pen)|high|low|toggle|(de)?init|(\w+_)?irq|trigger|feed|any|read\w*|write|flush|close|i?poll|print"
+    r"value|o(n|ff|pen)|high|low|toggle|(de)?init|(\w+_)?irq|trigger|feed|any|read\w*|write|flush|close"
+    r"|i?poll|print"
     r"|sleep\w*|idle|reset|schedule|remove|unlink|rename|set|cancel|stop|release|create_task|run\w*|time_\w+"
 )
 _CALLED_BY_NAME_ONLY = ("__init__",)
@@ -22,17 +23,16 @@ _CALLED_BY_NAME_ONLY = ("__init__",)
 Function = ast.FunctionDef | ast.AsyncFunctionDef
 
 
-def passive_functions(trees: Iterable[ast.Module]) -> frozenset[str]:
-    nodes = [node for tree in trees for node in ast.walk(tree)]
+def passive_functions(nodes: list[ast.AST]) -> frozenset[str]:
+    """From all the nodes of all the firmware's files."""
     functions: defaultdict[str, list[Function]] = defaultdict(list)
     for node in nodes:
         if isinstance(node, Function):
             functions[node.name].append(node)
     calls = _Calls(nodes, functions.keys())
+    candidates = {name for name in functions if not _ACTS_ON_HARDWARE.fullmatch(name)}
     passive: set[str] = set()
-    while found := {
-        name for name, each in functions.items() if name not in passive and calls.are_passive(each, passive)
-    }:
+    while found := {name for name in candidates - passive if calls.are_passive(functions[name], passive)}:
         passive |= found
     # Properties and operators run with no call to be seen.
     hidden = (name for name, each in functions.items() if any(map(_runs_unseen, each)))
@@ -53,7 +53,8 @@ class _Calls:
         self._rebound: set[str] = set()  # given anything else
         self._locals: set[str] = set()  # of any function, so never an attribute
         readers = {id(target) for node in nodes for target in _given_a_reader(node)}
-        inner = {id(each) for node in nodes if isinstance(node, Function) for each in _own_names(node)}
+        self._bodies = {node: list(ast.walk(node)) for node in nodes if isinstance(node, Function)}
+        inner = {id(each) for body in self._bodies.values() for each in _own_names(body)}
         for node in nodes:
             if name := _bound_name(node):
                 chosen = self._locals if id(node) in inner else self._rebound
@@ -63,7 +64,7 @@ class _Calls:
         return not any(each.decorator_list for each in functions) and all(
             self._is_passive(node, passive) if isinstance(node, ast.Call) else not isinstance(node, _LOOPS)
             for function in functions
-            for node in ast.walk(function)
+            for node in self._bodies[function]
         )
 
     def _is_passive(self, call: ast.Call, passive: set[str]) -> bool:
@@ -77,8 +78,8 @@ class _Calls:
         if name in self._rebound or call.keywords or (name in self._defined and name not in passive):
             return False
         if name in self._pin_readers or name == "value":
-            return not call.args and ("value" not in self._defined or "value" in passive)
-        return name in known or (name in passive and not _ACTS_ON_HARDWARE.fullmatch(name))
+            return not call.args and "value" not in self._defined
+        return name in known or name in passive
 
 
 def _given_a_reader(node: ast.AST) -> list[ast.expr]:
@@ -88,10 +89,9 @@ def _given_a_reader(node: ast.AST) -> list[ast.expr]:
     return []
 
 
-def _own_names(function: Function) -> Iterator[ast.AST]:
-    nodes = list(ast.walk(function))
-    if not any(isinstance(node, ast.Global | ast.ClassDef) for node in nodes):
-        yield from (node for node in nodes if isinstance(node, ast.Name | ast.arg))
+def _own_names(body: list[ast.AST]) -> Iterator[ast.AST]:
+    if {ast.Global, ast.ClassDef}.isdisjoint(map(type, body)):
+        yield from (node for node in body if type(node) in (ast.Name, ast.arg))
 
 
 def _bound_name(node: ast.AST) -> str | None:

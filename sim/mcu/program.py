@@ -27,11 +27,12 @@ class Program:
 
     def __init__(self, firmware: FirmwareSource) -> None:
         trees = {path: firmware.parse(path) for path in firmware.files}
-        self.passive = passive_functions(trees.values())
+        nodes = {path: list(ast.walk(tree)) for path, tree in trees.items()}
+        self.passive = passive_functions([node for each in nodes.values() for node in each])
         self.keeps_cycle = any(_CYCLE_SETTING in text for text in firmware.files.values())
         """It takes its period from the design, so the design's work per cycle is its own."""
         self.lanes_obstacle = next(
-            (f"{what} ({path}, line {line})" for path in trees for what, line in _seeing_lanes(trees[path])),
+            (f"{what} ({path}, line {line})" for path in trees for what, line in _seeing_lanes(nodes[path])),
             "",
         )
         """Why it might tell a number that stands for several runs from a real one."""
@@ -42,7 +43,7 @@ class Program:
         for path, tree in trees.items():
             module = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
             constants = _constants(tree)
-            code = marshal.dumps(_compiled(tree, path, constants))
+            code = marshal.dumps(_compiled(tree, nodes[path], path, constants))
             for name in {module, module.removeprefix("lib.")}:  # boards look in lib/ after the top folder
                 if name == module or name not in self.code:
                     self.code[name] = code
@@ -56,12 +57,11 @@ class Program:
         return marshal.dumps(compile(text, GENERATED, "exec", dont_inherit=True))
 
 
-def _compiled(tree: ast.Module, path: str, constants: set[str]) -> CodeType:
-    for node in list(ast.walk(tree)):
-        if isinstance(node, ast.FunctionDef):
-            _apply_emitter(node, constants)
-    for node in list(ast.walk(tree)):
+def _compiled(tree: ast.Module, nodes: list[ast.AST], path: str, constants: set[str]) -> CodeType:
+    for node in nodes:
         match node:
+            case ast.FunctionDef():
+                _apply_emitter(node, constants)
             case ast.While():
                 node.body.insert(0, ast.copy_location(ast.Expr(_call(LOOP_GUARD)), node))
             case ast.Call(ast.Name("type"), [only]) if type(only) is not ast.Starred:
@@ -107,9 +107,8 @@ def _constants(tree: ast.Module) -> set[str]:
     return names
 
 
-def _seeing_lanes(tree: ast.Module) -> Iterator[tuple[str, int]]:
+def _seeing_lanes(nodes: list[ast.AST]) -> Iterator[tuple[str, int]]:
     """A number that stands for several runs has a type of its own, and may raise a TypeError for it."""
-    nodes = list(ast.walk(tree))
     calls = (node for node in nodes if isinstance(node, ast.Call))
     harmless = {id(call.func) for call in calls if ast.Starred not in map(type, call.args)}
     for node in nodes:

@@ -102,10 +102,10 @@ class PythonCore(Boot):
         if self.loop:
             self.loop.close()
 
-    def _range(self, first: int, *more: int) -> Any:
-        if not more and 0 <= first < FREE_TURNS:  # as a rule
+    def _range(self, first: int, stop: int | None = None, step: int = 1) -> Any:
+        if stop is None and 0 <= first < FREE_TURNS:  # as a rule
             return _SHORT_RANGES[first]
-        numbers = range(first, *more)
+        numbers = range(first) if stop is None else range(first, stop, step)
         return numbers if abs(numbers.stop - numbers.start) < FREE_TURNS else self._slowly(numbers)
 
     def _slowly(self, numbers: range) -> Iterator[int]:
@@ -121,12 +121,13 @@ class PythonCore(Boot):
     def modules(self) -> Mapping[str, Any]:
         return self._importer.modules
 
-    def frames(self) -> Iterator[FrameType]:
+    def frames(self) -> list[FrameType]:
         """Where main.py waits, from the innermost call."""
-        frame = self._main.gr_frame
+        frames, frame = [], self._main.gr_frame
         while frame:
-            yield frame
+            frames.append(frame)
             frame = frame.f_back
+        return frames
 
     def roots(self) -> list[object]:
         """What only the simulator may still refer to."""
@@ -172,7 +173,6 @@ class PythonCore(Boot):
     def hold(self, holds: tuple[Hold, ...]) -> None:
         self._set_holds(holds)
         self._stuck.enforce(everywhere=True)
-        self._is_searching |= self._stuck.is_incomplete
 
     def restored(self, holds: tuple[Hold, ...]) -> None:
         """The words are as they were in another run, so what was found in this one no longer counts."""
@@ -183,6 +183,7 @@ class PythonCore(Boot):
 
     def _set_holds(self, holds: tuple[Hold, ...]) -> None:
         self._stuck.hold(holds)
+        self._is_searching |= self._stuck.is_incomplete
         self._after_running = self._stuck.enforce if self._stuck.polled else None
 
     def _find(self, word: str) -> Word | None:

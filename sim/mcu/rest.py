@@ -7,7 +7,7 @@ with nothing in its frames that can change, and the handlers, modules and periph
 import dis
 from collections.abc import Hashable
 from functools import lru_cache
-from operator import is_
+from operator import attrgetter, is_
 from types import CodeType, FrameType
 
 from sim.mcu.api.base import Peripheral, settings_of
@@ -19,11 +19,12 @@ _PLAIN_SLEEPS = (
     "time_members.<locals>.sleep",
     "time_members.<locals>.sleep_ms",
 )
+_STEP = attrgetter("f_code.co_qualname", "f_lasti")
 _WITH_NOTHING_PENDING = ("POP_TOP", "RETURN_VALUE")
 
 
 def place_of(core: PythonCore) -> Hashable:
-    return core.has_ended_well, tuple((frame.f_code.co_qualname, frame.f_lasti) for frame in core.frames())
+    return core.has_ended_well, *map(_STEP, core.frames())
 
 
 class Rest:
@@ -36,7 +37,10 @@ class Rest:
         self.obstacle = self._obstacle()
         """Why no snapshot can hold it, if none can."""
         self._peripherals = [each for each in self.memory.objects if isinstance(each, Peripheral)]
-        self._ties, self._setup = self._current_ties(), self._current_setup()
+        self._with_locals = [
+            depth for depth, each in enumerate(core.frames()) if self.memory.is_in_function(each)
+        ]
+        self._ties, self._setup = self._current_ties(core.frames()), self._current_setup()
         known = (*self.memory.objects, *self._ties, *self._setup)
         self.census = self.place, [(self.memory.numbering.get(id(each)), _label(each)) for each in known]
         """Equal in boots that can take on each other's state."""
@@ -45,15 +49,14 @@ class Rest:
         """The core is back where it was, and differs only in what a snapshot holds."""
         if self.obstacle or self.core.is_busy() or place_of(self.core) != self.place:
             return False
-        ties = self._current_ties()
+        ties = self._current_ties(self.core.frames())
         same_ties = len(ties) == len(self._ties) and all(map(is_, ties, self._ties))
         return same_ties and self._current_setup() == self._setup
 
-    def _current_ties(self) -> list[object]:
+    def _current_ties(self, frames: list[FrameType]) -> list[object]:
         ties: list[object] = [*self.core.modules.values(), self.core.loop]
-        for frame in self.core.frames():
-            if frame.f_code.co_name != "<module>" and self.memory.owns(frame):
-                ties += frame.f_locals.values()
+        for depth in self._with_locals:
+            ties += frames[depth].f_locals.values()
         return ties
 
     def _current_setup(self) -> list[object]:
@@ -68,7 +71,7 @@ class Rest:
     def _obstacle(self) -> str:
         if self.core.loop:
             return "it uses asyncio"
-        frames = list(self.core.frames())
+        frames = self.core.frames()
         own = [frame for frame in frames if self.memory.owns(frame)]
         if not own:
             return self.memory.obstacle if self.core.has_ended_well else "it has crashed"

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Mapping
 from itertools import repeat
-from operator import getitem
 from types import MethodType
 from typing import Any, ClassVar, Self
 
@@ -187,7 +186,7 @@ def _quick_reading(boot: Boot, signal: int | None) -> Value | None:
     """Firmware reads inputs all the time. This call runs no Python, and ignores a level as an input does."""
     if signal not in _READINGS:
         return None
-    return MethodType(next, _READINGS[signal](getitem, repeat(boot.mcu.gpio.levels), repeat(signal)))
+    return MethodType(next, _READINGS[signal](boot.mcu.gpio.levels.__getitem__, repeat(signal)))
 
 
 def _wired_value(boot: Boot, signal: int) -> Value:
