@@ -26,6 +26,14 @@ def parse_fault(text: str, build: Build, script: Script, where: str = "--fault")
         raise InputError(str(error), place=f"{where} {text}") from None
 
 
+def written_fault(fault: Fault, script: Script) -> str:
+    """What `parse_fault` reads as this fault."""
+    kind = KINDS[fault.kind]
+    text = f"{fault.kind}{':' * bool(fault.site)}{fault.site}@{(fault.at_us - script.origin_us) / SECOND}"
+    text += f",amount={fault.amount}" * bool(kind.unit) + f",bit={fault.bit}" * kind.in_bits
+    return f"{text},channel={'all' if fault.channel is None else fault.channel + 1}"
+
+
 def sites_of(kind: str, build: Build) -> dict[str, tuple[int, ...]]:
     """Where a kind of fault can strike, with the bits of each place."""
     sort = KINDS[kind].sites

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from fault_injection.assessment.assessment import Assessment
     from fault_injection.campaign import Depth
+    from fault_injection.checking.result import CheckResult
     from fault_injection.diagnosis.diagnosis import Diagnosis
     from fault_injection.judging.baseline import UnsoundBaseline
     from fault_injection.judging.outcome import Outcome
     from fault_injection.targets.target import CannotInject, TargetError
     from pessrae.assessing import assess, open_assessment
+    from pessrae.checking import check
     from pessrae.diagnosing import diagnose
     from pessrae.maintenance import Replacement, field_rates, plan_replacement
     from pessrae.report.files import write_report
@@ -44,6 +46,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Assessment",
     "CannotInject",
+    "CheckResult",
     "Conditions",
     "Depth",
     "Design",
@@ -68,6 +71,7 @@ __all__ = [
     "UnsoundBaseline",
     "Worksheet",
     "assess",
+    "check",
     "diagnose",
     "draw_tree",
     "field_rates",
@@ -88,6 +92,7 @@ __all__ = [
 _HOMES = {
     "Assessment": "fault_injection.assessment.assessment.Assessment",
     "CannotInject": "fault_injection.targets.target.CannotInject",
+    "CheckResult": "fault_injection.checking.result.CheckResult",
     "Conditions": "safety_analysis.fmeda.voting.Conditions",
     "Depth": "fault_injection.campaign.Depth",
     "Design": "sim.design.design.Design",
@@ -112,6 +117,7 @@ _HOMES = {
     "UnsoundBaseline": "fault_injection.judging.baseline.UnsoundBaseline",
     "Worksheet": "safety_analysis.fmeda.worksheet.Worksheet",
     "assess": "pessrae.assessing.assess",
+    "check": "pessrae.checking.check",
     "diagnose": "pessrae.diagnosing.diagnose",
     "draw_tree": "safety_analysis.fault_tree.picture.svg.draw_svg",
     "field_rates": "pessrae.maintenance.field_rates",

@@ -3,21 +3,19 @@
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import closing
-from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
 
 from fault_injection.assessment.assessment import Assessment
 from fault_injection.campaign import Campaign, Depth
-from fault_injection.execution.in_process import InProcess
-from fault_injection.execution.local_pool import LocalPool, usable_cores
-from fault_injection.execution.runner import Progress, run_campaign
-from fault_injection.execution.worker import Executor
+from fault_injection.execution.choice import executor_for
+from fault_injection.execution.runner import run_campaign
+from fault_injection.execution.worker import Progress
 from fault_injection.experiment import row_key
 from fault_injection.judging.space import FaultSpace
 from fault_injection.store import FILE_NAME, Store
 from fault_injection.targets.choice import TargetChoice
-from pessrae.simulation import load_build
+from pessrae.simulation import DEFAULT_FOLDER, load_build
 from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.fmeda.worksheet import Worksheet, safety_functions_of
 from safety_analysis.inputs.errors import InputError
@@ -25,8 +23,6 @@ from safety_analysis.inputs.table.grid import listed_columns
 from safety_analysis.inputs.table.options import TableOptions
 from safety_analysis.inputs.toml_file import unknown_name
 from sim.design.design import FUNCTIONS, Design
-
-DEFAULT_FOLDER = Path("pessrae-out")
 
 
 def assess(
@@ -61,7 +57,7 @@ def assess(
     space = FaultSpace(build, sheet.rows, seed)
     folder = Path(out) if out else _own_folder(campaign)
     with (
-        closing(_executor(campaign, jobs, scheduler)) as executor,
+        closing(executor_for(campaign, jobs, scheduler)) as executor,
         Store.begin(folder, campaign, overwrite) as store,
     ):
         run_campaign(store, space, executor, progress or (lambda *_: None))
@@ -97,24 +93,3 @@ def _own_folder(campaign: Campaign) -> Path:
             if store.note("finished") is None:
                 break
     return folder
-
-
-def _executor(campaign: Campaign, jobs: int | None, scheduler: str | None) -> Executor:
-    """Refuses what it can before the store is touched."""
-    if jobs is not None and jobs < 1:
-        raise InputError(f"must be at least 1, not {jobs}", place="jobs")
-    if campaign.target.exclusive:
-        if scheduler is not None:
-            raise InputError("a bench is on this machine, so it cannot run on a cluster", place="--scheduler")
-        if campaign.depth.worth:
-            raise InputError("needs other builds than a bench holds; use sim or micropython", place="--worth")
-        return InProcess(campaign)
-    if scheduler is None:
-        return InProcess(campaign) if jobs == 1 else LocalPool(campaign, jobs or usable_cores())
-    if jobs is not None:
-        raise InputError("the cluster has its own workers, so leave --jobs out", place="--scheduler")
-    if not find_spec("distributed"):
-        raise InputError("needs Dask: pip install 'pessrae[cluster]'", place="--scheduler")
-    from fault_injection.execution.cluster import Cluster
-
-    return Cluster(campaign, scheduler)

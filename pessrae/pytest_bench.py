@@ -38,13 +38,13 @@ class Bench:
         profile: Profile | None = None,
         recording: Recording | None = None,
         faults: Iterable[str] = (),
-        seed: int = 0,
+        seed: int | None = None,
     ) -> Outcome:
         """As `pessrae.simulate`. A fault that the target cannot make skips the test, and never passes it."""
         __tracebackhide__ = True
         try:
             trial = plan_trial(self._opened.build, scenario, profile, recording, faults, seed)
-            outcome = Outcome(trial, self._opened.target.run(trial))
+            outcome = Outcome(trial, self._opened.target.run(trial), self.design)
         except CannotInject as reason:
             pytest.skip(f"not injected on {self.target}: {reason}")
         except TargetError as error:

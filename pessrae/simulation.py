@@ -20,6 +20,8 @@ from sim.trials.trial import Script, Trial
 Profile = str | Path | SpeedProfile | Sequence[tuple[float, float]]
 Recording = Sequence[tuple[float, int, int]]
 
+DEFAULT_FOLDER = Path("pessrae-out")
+
 _EDGES_FOR_DIRECTION = 16
 _recent_builds: deque[Build] = deque(maxlen=4)
 
@@ -47,7 +49,7 @@ def simulate(
     target: str | Path = "sim",
     firmware: str | Path | None = None,
     without: Iterable[str] = (),
-    seed: int = 0,
+    seed: int | None = None,
 ) -> Outcome:
     """Run one of these three, and say what came of it:
 
@@ -69,7 +71,7 @@ def plan_trial(
     profile: Profile | None = None,
     recording: Recording | None = None,
     faults: Iterable[str] = (),
-    seed: int = 0,
+    seed: int | None = None,
 ) -> Trial:
     """What `simulate` asks of its target."""
     own_faults = []
@@ -79,9 +81,9 @@ def plan_trial(
         where = "fault" if loaded is scenario else f"{scenario}: fault"
         own_faults = [parse_fault(text, build, script, where) for text in loaded.faults]
     elif profile is not None and scenario is None and recording is None:
-        script = profile_script(_points(profile), build.design, seed)
+        script = profile_script(_points(profile), build.design, seed or 0)
     elif recording is not None and scenario is None and profile is None:
-        script = _replaying(recording, build, seed)
+        script = _replaying(recording, build, seed or 0)
     else:
         raise InputError("give one of a scenario, a profile and a recording")
     added = [parse_fault(text, build, script) for text in _listed(faults)]
@@ -90,7 +92,7 @@ def plan_trial(
 
 def run_trial(build: Build, trial: Trial, target: TargetChoice) -> Outcome:
     with closing(target.open(build)) as opened:
-        return Outcome(trial, opened.run(trial))
+        return Outcome(trial, opened.run(trial), build.design)
 
 
 def _listed(names: Iterable[str]) -> list[str]:

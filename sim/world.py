@@ -40,9 +40,10 @@ class World:
         self.escalator = Escalator(design, trial.script.load, seed, self.log)
         self._memory_us = max(HOLD_US, self.escalator.mechanics.longest_delay_us) + FRAME_US
         self._agenda = Agenda()
-        self._waveforms = Waveforms() if trial.traced else None
+        self.waveforms = Waveforms() if trial.traced or trial.tracked else None
+        self._wires = self.waveforms if trial.traced else None
         self._mcus = [
-            Mcu(design, number, seed, flash, make_core, self._agenda, self.log)
+            Mcu(design, number, seed, flash, make_core, self._agenda, self.log, not trial.tracked)
             for number, make_core in enumerate(cores)
         ]
         self.channels = [Channel(design, mcu, self._agenda, self._read_contacts) for mcu in self._mcus]
@@ -112,8 +113,9 @@ class World:
             mcu.tidy(now_us)
 
     def observation(self) -> Observation:
+        self._record_motion(self.contacts.now_us)
         events = tuple(sorted(self.log, key=lambda event: event.at_us))
-        return Observation(events, self.contacts.now_us, self._waveforms)
+        return Observation(events, self.contacts.now_us, self.waveforms)
 
     def finished(self) -> bool:
         """The script is over, or the trial's question has its answer."""
@@ -154,10 +156,14 @@ class World:
         start_us = contacts.now_us
         if end_us == start_us:
             return
-        if self._waveforms:
-            self._record_motion(start_us)
         line, brake = contacts.series
+        mechanics = self.escalator.mechanics
+        before = (start_us, mechanics.band_mps, mechanics.motor_mps, mechanics.band_m)
         self._send(self.escalator.advance(start_us, end_us, line, brake), start_us, end_us)
+        # Unless it is to be drawn, a stretch at one speed needs no samples but its ends.
+        if self.waveforms and (self._wires or before[1:3] != (mechanics.band_mps, mechanics.motor_mps)):
+            self.waveforms.sample(Motion._make(before))
+            self._record_motion(end_us)
         entries = self._agenda.entries
         while entries and entries[0][0] < end_us:
             at_us, due, number, detail = entries.pop(0)
@@ -168,11 +174,9 @@ class World:
                 self._inject(at_us, self._trial.faults[detail])
             else:
                 self.channels[number].attend(at_us, due, detail)
-            if self._waveforms:
+            if self._wires:
                 self._record_pins(at_us)
         contacts.now_us = end_us
-        if self._waveforms:
-            self._record_motion(end_us)
 
     def _send(self, edges: list[Edge], start_us: int, end_us: int) -> None:
         for inbox, distortion in self._feeds:
@@ -180,18 +184,20 @@ class World:
                 distortion.add(inbox, edges, start_us, end_us)
             else:
                 inbox += edges
-        if self._waveforms:
+        if self._wires:
             for at_us, signal, level in edges:
-                self._waveforms.record(at_us, Signal(signal).name, level)
+                self._wires.record(at_us, Signal(signal).name, level)
 
     def _act(self, action: Action) -> None:
         if action.name == "encoder-slip":
             self.escalator.slip_encoder(action.value)
-        elif action.name in ("power-on", "power-off"):
+            return
+        if action.name in ("power-on", "power-off"):
             for channel in self.channels:
                 channel.switch(action.at_us, on=action.name == "power-on")
-        else:
-            self._send(self.escalator.act(action), action.at_us, action.at_us)
+        self._record_motion(action.at_us)
+        self._send(self.escalator.act(action), action.at_us, action.at_us)
+        self._record_motion(action.at_us)
 
     def _inject(self, now_us: int, fault: Fault) -> None:
         for number, channel in enumerate(self.channels):
@@ -211,18 +217,16 @@ class World:
                 self.log.append(Event(now_us, name, min(states)))
 
     def _record_motion(self, now_us: int) -> None:
-        assert self._waveforms
-        mechanics = self.escalator.mechanics
-        motion = Motion(now_us, mechanics.band_mps, mechanics.motor_mps, mechanics.band_m)
-        if self._waveforms.motion[-1:] != [motion]:
-            self._waveforms.motion.append(motion)
+        if self.waveforms:
+            mechanics = self.escalator.mechanics
+            self.waveforms.sample(Motion(now_us, mechanics.band_mps, mechanics.motor_mps, mechanics.band_m))
 
     def _record_pins(self, now_us: int) -> None:
-        assert self._waveforms
+        assert self._wires
         for mcu in self._mcus:
             for signal in (Signal.line_coil, Signal.brake_coil, Signal.line_released, Signal.brake_released):
                 name = f"channel{mcu.channel + 1}.{signal.name}"
-                self._waveforms.record(now_us, name, mcu.gpio.levels[signal])
+                self._wires.record(now_us, name, mcu.gpio.levels[signal])
 
 
 def _has_lasted(from_us: int, to_us: int, windows: Sequence[tuple[int, int]]) -> bool:

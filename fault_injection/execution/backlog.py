@@ -8,7 +8,7 @@ from fault_injection.execution.worker import Answer, BaselineJob, Batch, Job
 from fault_injection.experiment import Result, Run, Service, Verdict
 from fault_injection.targets.target import TargetError
 
-Ground = tuple[str, Service]
+Ground = tuple[str, Service | None]
 """The diagnostic that is switched off, if any, and the service."""
 
 _TRIES = 3
@@ -24,6 +24,8 @@ class Task(NamedTuple):
 def ground_of(job: Job) -> Ground:
     if isinstance(job, BaselineJob):
         return job.without, job.service
+    if not isinstance(job, Batch):
+        return "", None
     _, experiment = job.experiments[len(job.experiments) // 2]
     return experiment.without, experiment.service
 
@@ -63,8 +65,9 @@ class Backlog:
             self._again += (Task(Batch((each,)), tries + 1) for each in job.experiments)
         elif tries < _TRIES:
             self._again.append(Task(job, tries + 1))
-        elif isinstance(job, BaselineJob):
-            raise TargetError(f"a fault-free run could not be carried out: {why}, {tries} times")
+        elif not isinstance(job, Batch):
+            what = "a fault-free run" if isinstance(job, BaselineJob) else "a scenario of the check"
+            raise TargetError(f"{what} could not be carried out: {why}, {tries} times")
         else:
             result = Result(Verdict.ERROR, self._target, note=f"{why}, {tries} times")
             yield [Run(number, experiment, result) for number, experiment in job.experiments]

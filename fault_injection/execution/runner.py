@@ -1,21 +1,18 @@
 """Takes a campaign from its fault-free runs to its last stage, storing results as they come."""
 
 import platform
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from importlib.metadata import version
 
 from fault_injection.execution.batches import batches
-from fault_injection.execution.worker import BaselineJob, Executor
+from fault_injection.execution.worker import BaselineJob, Executor, Progress
 from fault_injection.experiment import Experiment, Run, Verdict
 from fault_injection.judging.baseline import Baseline, UnsoundBaseline
 from fault_injection.judging.space import FaultSpace
 from fault_injection.planning.plan import stages
 from fault_injection.planning.stage import Stage
 from fault_injection.store import Store
-
-Progress = Callable[[str, int, int], None]
-"""Takes the name of a stage, how much of it is done, and its size."""
 
 
 def run_campaign(store: Store, space: FaultSpace, executor: Executor, progress: Progress) -> None:

@@ -1,11 +1,13 @@
 """Carries out jobs on a target of its own. A job's answer does not depend on which worker gave it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple, Protocol
 
 from fault_injection.campaign import Campaign
+from fault_injection.checking.plan import Chapter
+from fault_injection.checking.searcher import Lead, Searcher, Tally
 from fault_injection.experiment import Experiment, Result, Run, Service, Verdict
 from fault_injection.judging.baseline import Baseline, check_baseline
 from fault_injection.judging.judge import Judge
@@ -28,8 +30,11 @@ class Batch(NamedTuple):
     """Each with its number."""
 
 
-Job = BaselineJob | Batch
-Answer = Baseline | list[Run]
+Job = BaselineJob | Batch | Chapter | Lead
+Answer = Baseline | list[Run] | Tally | Lead
+
+Progress = Callable[[str, int, int], None]
+"""Takes the name of a stage, how much of it is done, and its size."""
 
 
 class Executor(Protocol):
@@ -58,6 +63,10 @@ class Worker:
         self._rig_without("")
 
     def answer(self, job: Job) -> Answer:
+        if isinstance(job, Chapter):
+            return self._searcher.tally(job)
+        if isinstance(job, Lead):
+            return self._searcher.shrunk(job)
         if isinstance(job, BaselineJob):
             rig = self._rig_without(job.without)
             return check_baseline(rig.design, rig.target, job.service, job.locked)
@@ -68,6 +77,11 @@ class Worker:
         rig, self._rig = self._rig, None
         if rig:
             rig.target.close()
+
+    @cached_property
+    def _searcher(self) -> Searcher:
+        campaign = self._campaign
+        return Searcher(campaign.build, campaign.seed, campaign.target, self._rig_without("").target)
 
     @cached_property
     def _space(self) -> FaultSpace:

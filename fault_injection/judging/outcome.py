@@ -1,9 +1,13 @@
 """What one trial came to: when the contacts opened, why, and whether any demand was missed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from fault_injection.judging.monitors.requirements import violations_of
+from fault_injection.judging.monitors.violation import Violation
 from sim.design.causes import cause_names
+from sim.design.design import Design
 from sim.design.standard import HOLD_US, SECOND
 from sim.plant.demands import DEMANDS
 from sim.trials.observation import Demand, Observation
@@ -46,6 +50,7 @@ class Outcome:
 
     trial: Trial
     observation: Observation
+    design: Design
 
     @property
     def line_opened_s(self) -> float | None:
@@ -78,6 +83,15 @@ class Outcome:
     @property
     def hazard(self) -> bool:
         return any(demand.missed for demand in self.demands)
+
+    @cached_property
+    def violation_details(self) -> list[Violation]:
+        return violations_of(self.design, self.trial, self.observation)
+
+    @property
+    def violations(self) -> list[str]:
+        """The names of the requirements that were broken, in the order in which they were."""
+        return [violation.requirement for violation in self.violation_details]
 
     @property
     def crashes(self) -> list[str]:
@@ -112,6 +126,11 @@ class Outcome:
             "aux_brake_s": self.aux_brake_s,
             "causes": self.causes,
             "hazard": self.hazard,
+            "violations": self.violations,
+            "violation_details": [
+                {"requirement": each.requirement, "at_s": self._seconds(each.at_us), "what": each.what}
+                for each in self.violation_details
+            ],
             "causes_by_channel": self.causes_by_channel,
             "demands": [vars(demand) for demand in self.demands],
             "faults": [

@@ -44,7 +44,7 @@ class Routine:
                 "running": (running_us, self.early_us),
             }
         stop_us = self.early_us + on_frame(microseconds(design.analysis.running_s))
-        restart_us = stop_us + self._stopping_us() + _STANDSTILL_US
+        restart_us = stop_us + stopping_us(design, service.direction, service.load) + _STANDSTILL_US
         self._stop_and_start = [Action(stop_us, "stop"), timeline.run(restart_us, service.direction)]
         self.late_us = restart_us + self._run_up_us
         self.closed = ((start_us + START_US, restart_us), (restart_us + START_US, self.late_us))
@@ -67,16 +67,6 @@ class Routine:
         self.phases["locked"] = (locked_us, refused_us)
         self.refused_start = Probe("lock-kept", "lock", (), refused_us + START_US, refused_us + START_US)
         return start_us
-
-    def _stopping_us(self) -> int:
-        mechanics = Mechanics(self._design.escalator, self._service.load)
-        speed_mps = 1.1 * self._service.direction * self._design.escalator.nominal_speed_mps
-        mechanics.band_mps = mechanics.motor_mps = speed_mps
-        mechanics.switched_us = now_us = 0
-        while mechanics.band_mps and now_us < _LONGEST_STOP_US:
-            mechanics.obey(now_us, (1, 0), (1, 0))
-            mechanics.advance(now_us, now_us := now_us + FRAME_US)
-        return now_us
 
     @cached_property
     def probes(self) -> dict[str, Probe]:
@@ -112,6 +102,17 @@ class Routine:
         )
         watch = Watch(probe.contacts, ((from_us + probe.judged_from_us, script.end_us),), probe.demand)
         return Trial(script, faults, bare, watch)
+
+
+def stopping_us(design: Design, direction: int, load: float) -> int:
+    """How long a normal stop takes, from the fastest normal speed."""
+    mechanics = Mechanics(design.escalator, load)
+    mechanics.band_mps = mechanics.motor_mps = 1.1 * direction * design.escalator.nominal_speed_mps
+    mechanics.switched_us = now_us = 0
+    while mechanics.band_mps and now_us < _LONGEST_STOP_US:
+        mechanics.obey(now_us, (1, 0), (1, 0))
+        mechanics.advance(now_us, now_us := now_us + FRAME_US)
+    return now_us
 
 
 def _shifted(actions: tuple[Action, ...], by_us: int) -> list[Action]:

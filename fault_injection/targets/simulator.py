@@ -35,7 +35,7 @@ class Simulator:
         self._accelerator = Accelerator(build)
 
     def run(self, trial: Trial) -> Observation:
-        shared_with_others = trial.watch and not trial.traced
+        shared_with_others = trial.watch and not (trial.traced or trial.tracked)
         return self.run_each(trial, [trial.faults])[0] if shared_with_others else self._plain.run(trial)
 
     def run_each(self, trial: Trial, fault_sets: Sequence[Faults]) -> list[Observation]:

@@ -43,7 +43,10 @@ class Desk:
             tolerance_us = microseconds(self._rig.settings.timing.follow_s)
             faithful_us = faithful_until(assumed, record.inputs, playback, played_us, tolerance_us)
             seen = record.observation(
-                playback, design.channels, min(faithful_us, trial.script.end_us), trial.traced
+                playback,
+                design.channels,
+                min(faithful_us, trial.script.end_us),
+                trial.traced or trial.tracked,
             )
             if needed_until(trial, seen) <= faithful_us:
                 return seen

@@ -56,7 +56,7 @@ def play_escalator(design: Design, trial: Trial, contacts: Levels, end_us: int) 
         for action in actions.get(start_us, ()):
             if action.name == "encoder-slip":
                 escalator.slip_encoder(action.value)
-            elif action.name not in POWER_ACTIONS:
+            else:
                 edges += escalator.act(action)
         motion.append(sample(start_us))
         edges += escalator.advance(start_us, stop_us, *(_state(contacts[name], start_us) for name in RELAYS))

@@ -38,7 +38,9 @@ class Testbed:
         record = rig.with_scope(rig.play(program), program)
         verify_switches(program, record.inputs, self._design)
         agent_orders.verify_strikes(program, record.inputs, self._design)
-        return record.observation(self._retraced(trial, record), channels, trial.script.end_us, trial.traced)
+        return record.observation(
+            self._retraced(trial, record), channels, trial.script.end_us, trial.traced or trial.tracked
+        )
 
     def _program(self, trial: Trial, struck: list[switching.Struck]) -> Program:
         end_us = trial.script.end_us

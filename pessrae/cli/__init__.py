@@ -11,6 +11,7 @@ from safety_analysis.inputs.errors import InputError
 
 COMMANDS = (
     "assess",
+    "check",
     "simulate",
     "replay",
     "report",

@@ -11,7 +11,7 @@ import click
 
 from pessrae.cli.design_options import DesignOptions, design_options
 from pessrae.cli.output import json_option, warn
-from pessrae.cli.parameters import FOLDER
+from pessrae.cli.parameters import FOLDER, jobs_option, seed_option
 from pessrae.cli.table_options import table_options
 
 if TYPE_CHECKING:
@@ -37,17 +37,8 @@ Examples:
 @click.option("--exhaustive", is_flag=True, help="Also every bit of every word and register, in every phase.")
 @click.option("--pairs", is_flag=True, help="Every hidden fault with every second, and every common cause.")
 @click.option("--worth", is_flag=True, help="Measure what each diagnostic earns, by switching it off.")
-@click.option(
-    "--seed",
-    type=click.IntRange(0, 2**32),
-    default=0,
-    show_default=True,
-    metavar="N",
-    help="The same seed draws the same faults.",
-)
-@click.option(
-    "--jobs", type=click.IntRange(1, 256), metavar="N", help="Worker processes. By default, one a core."
-)
+@seed_option("The same seed draws the same faults.")
+@jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @click.option(
     "--plain", is_flag=True, help="Replay each experiment whole from power-on. Slow; the same verdicts."

@@ -61,6 +61,13 @@ class DesignOptions(BuildOptions):
         """Whatever may name an input file, for `check_outputs`."""
         return Path(self.design), Path(self.target)
 
+    @property
+    def arguments(self) -> list[str]:
+        """What makes another command use the same. Defaults are left out."""
+        given = [("design", self.design), ("firmware", self.firmware), ("target", self.target)]
+        given += (("without", name) for name in self.without)
+        return [f"--{name}={value}" for name, value in given if value not in (None, "improved", "sim")]
+
 
 @contextmanager
 def running_on(target: str) -> Iterator[None]:

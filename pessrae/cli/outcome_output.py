@@ -52,7 +52,7 @@ class OutcomeOutput:
         else:
             click.echo(f"{title}\n")
             _print(outcome)
-        return EXIT_CHECK_FAILED if outcome.hazard else 0
+        return EXIT_CHECK_FAILED if outcome.hazard or outcome.violations else 0
 
 
 outcome_options = option_group("output", OutcomeOutput, _OPTIONS)
@@ -61,7 +61,10 @@ outcome_options = option_group("output", OutcomeOutput, _OPTIONS)
 
 def _print(outcome: "Outcome") -> None:
     facts = [("Fault", fault) for fault in outcome.to_json()["faults"]]
-    facts += [("Line opened", _when(outcome.line_opened_s)), ("Auxiliary brake", _when(outcome.aux_brake_s))]
+    facts += [
+        ("Line opened", _opening(outcome, "line", outcome.line_opened_s)),
+        ("Auxiliary brake", _opening(outcome, "brake", outcome.aux_brake_s)),
+    ]
     facts += [
         (f"Channel {channel}", ", ".join(causes) or "no cause to stop")
         for channel, causes in outcome.causes_by_channel.items()
@@ -80,6 +83,20 @@ def _print(outcome: "Outcome") -> None:
     for label, fact in facts:
         click.echo(f"{label:<17}{fact}")
     click.echo()
+    _print_demands(outcome)
+    for violation in outcome.violation_details:
+        click.echo(f"VIOLATED {violation.requirement}: {violation.what}")
+    if not outcome.violations:
+        click.echo("No requirement was broken.")
+
+
+def _opening(outcome: "Outcome", contact: str, tripped_s: float | None) -> str:
+    origin_us = outcome.trial.script.origin_us
+    opened = any(at_us >= origin_us for at_us, _ in outcome.observation.openings(contact) if at_us)
+    return "only for a start's test, or for a moment" if opened and tripped_s is None else _when(tripped_s)
+
+
+def _print_demands(outcome: "Outcome") -> None:
     if not outcome.demands:
         click.echo("No hazard: no fitted safety function had a demand.")
         return

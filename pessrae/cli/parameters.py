@@ -1,8 +1,9 @@
 """Kinds of option that several commands have, and the checks that go with them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -12,6 +13,16 @@ from safety_analysis.inputs.overwrite import refuse_overwriting
 PATH = click.Path(path_type=Path)
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
+
+jobs_option = click.option(
+    "--jobs", type=click.IntRange(1, 256), metavar="N", help="Worker processes. By default, one a core."
+)
+
+
+def seed_option(meaning: str) -> Callable[[Any], Any]:
+    return click.option(
+        "--seed", type=click.IntRange(0, 2**32), default=0, show_default=True, metavar="N", help=meaning
+    )
 
 
 def finite(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:

@@ -46,7 +46,8 @@ def command(
 ) -> int:
     """Run one experiment of a stored campaign again.
 
-    Uses the firmware and design in the campaign. Times count from the fault. Exits with 1 on a hazard.
+    Uses the firmware and design in the campaign. Times count from the fault. Exits with 1 on a hazard or
+    a broken requirement.
     """
     from fault_injection.campaign import method_hash
     from fault_injection.judging.replay import shrunk, trial_to_show

@@ -56,7 +56,11 @@ _DEFAULT_SCENARIO = "normal"
     help="Break a worksheet row's part, or give KIND:SITE@SECONDS. Repeatable.",
 )
 @design_options
-@click.option("--seed", type=int, default=0, help="Varies encoder jitter, step positions and clocks.")
+@click.option(
+    "--seed",
+    type=int,
+    help="Varies encoder jitter, step positions and clocks. [default: the scenario's, or 0]",
+)
 @outcome_options
 @table_options
 def command(
@@ -69,14 +73,15 @@ def command(
     threshold: float | None,
     faults: tuple[str, ...],
     chosen: DesignOptions,
-    seed: int,
+    seed: int | None,
     output: OutcomeOutput,
     table: TableOptions,
 ) -> int:
     """Run the firmware once against the escalator, with or without faults.
 
     SCENARIO is a bundled one (see --list) or a file; the default is normal. Exit status 1 means that a
-    demand was missed. The options from --sheet on say how to read a --profile.
+    demand was missed, a requirement was broken or the firmware crashed. The options from --sheet on
+    say how to read a --profile.
     """
     from fault_injection.targets.choice import TargetChoice
     from pessrae.simulation import plan_trial, run_trial
@@ -104,7 +109,7 @@ def command(
         outcome = run_trial(build, trial, TargetChoice(chosen.target))
     lacking = f" without {', '.join(chosen.without)}" if chosen.without else ""
     title = f"{Path(subject).name}: design {build.design.name}{lacking}, run on {Path(chosen.target).name}"
-    return output.show(outcome, build.design, title, {"target": chosen.target, "seed": seed})
+    return output.show(outcome, build.design, title, {"target": chosen.target, "seed": trial.script.seed})
 
 
 def _list_scenarios(as_json: bool) -> None:

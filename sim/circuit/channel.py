@@ -168,6 +168,8 @@ class Channel(Part):
             case "brown-out":
                 self.dip_us = round(fault.amount * MILLISECOND)
                 self._dip(now_us, _DIP_BEGINS)
+            case "flash-torn":
+                mcu.flash.tear()
             case "hang":
                 mcu.hang()
             case "late-cycle":

@@ -72,6 +72,7 @@ KINDS = {
     "exception": Kind("An exception is raised in the main loop"),
     "ctrl-c": Kind("Ctrl-C arrives over USB"),
     "console-blocked": Kind("A host holds the USB port open and does not read"),
+    "flash-torn": Kind("Every file in flash loses its second half"),
     "bit-flip": Kind("A bit of firmware state changes once", "word"),
     "bit-stuck": Kind("A bit of firmware state ignores every write", "word", "level"),
     "register-flip": Kind("A bit of a peripheral register changes once", "register"),

@@ -6,7 +6,7 @@ import math
 from sim.design.causes import CAUSES, cause_mask
 from sim.design.design import Design
 from sim.design.firmware_source import FirmwareSource
-from sim.design.standard import longest_stop_m
+from sim.design.standard import MILLISECOND, PRESS_US, longest_stop_m
 
 _STANDSTILL_MM = 6  # vibration stays within this
 _STANDSTILL_MS = 300
@@ -71,6 +71,8 @@ def _core_settings(design: Design, units: _Units) -> dict[str, int]:
         "STANDSTILL_COUNTS": units.counts(_STANDSTILL_MM),
         "STANDSTILL_CYCLES": units.cycles(_STANDSTILL_MS),
         "START_TEST_CYCLES": units.cycles(limits.start_test_ms) * ("relay-feedback" in design.diagnostics),
+        "SHORTEST_PRESS_CYCLES": units.cycles(PRESS_US[0] / MILLISECOND),
+        "LONGEST_PRESS_CYCLES": units.cycles(PRESS_US[1] / MILLISECOND),
         "RUN_UP_CYCLES": units.cycles(limits.run_up_ms),
         "SELF_CLEARING_CAUSES": cause_mask(*unlocked, "peer-stopped", "waiting-for-peer"),
         "LINE_ONLY_CAUSES": cause_mask(*(cause.name for cause in CAUSES if not cause.brakes)),

@@ -22,6 +22,19 @@ DRIVE_SLIP_RATIO = 0.3
 DRIVE_SLIP_US = SECOND
 START_US = 600 * MILLISECOND  # from a run command at standstill to a closed line
 HOLD_US = 60 * MILLISECOND  # a shorter opening is bounce or a glitch, and stops nothing
+START_TEST_BEGINS_US = 150 * MILLISECOND  # an opening this soon after a run command is the start's own
+
+# What no controller can do better, or what the requirements call normal. docs/firmware.md gives the reasons.
+RUNAWAY_MPS2 = 0.7
+UNSEEN_STEP_M = 0.4
+STEPS_SHOW_SLIP_M = 0.8
+UNDER_WAY_US = 1500 * MILLISECOND
+SLOW_WATCHDOG_US = 600 * MILLISECOND
+PRESS_US = (60 * MILLISECOND, 3 * SECOND)
+NORMAL_RATIOS = (0.2, 1.1)
+NORMAL_MPS2 = 1.5
+NORMAL_HANDRAIL_DEVIATION = 0.05
+NORMAL_VIBRATION_MM = 2
 
 
 def longest_stop_m(nominal_mps: float) -> float:

@@ -25,8 +25,15 @@ class Flash(Part):
     def interrupt(self) -> None:
         if self.unwritten and self._tears:
             _, name, content = self.unwritten[0]
-            self._store(name, content[: len(content) // 2])
+            self._store(name, _torn(content))
         self.unwritten = ()
+
+    def tear(self) -> None:
+        self.files = tuple((name, _torn(content)) for name, content in self.files)
 
     def _store(self, name: str, content: bytes) -> None:
         self.files = tuple(sorted((dict(self.files) | {name: content}).items()))
+
+
+def _torn(content: bytes) -> bytes:
+    return content[: len(content) // 2]

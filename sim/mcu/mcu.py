@@ -37,6 +37,7 @@ class Mcu(Part):
         make_core: CoreFactory,
         agenda: Agenda,
         log: list[Event],
+        shows_causes: bool = True,
     ) -> None:
         hardware = design.hardware
         draw = random.Random(f"mcu {seed} {channel}")
@@ -45,6 +46,7 @@ class Mcu(Part):
         self._make_core = make_core
         self._agenda = agenda
         self._log = log
+        self._shows_causes = shows_causes
         self._work_us = round(hardware.cycle_ms * hardware.cycle_work_percent * 10)
         self._boot_us = round((hardware.boot_ms + draw.uniform(0, hardware.cycle_ms)) * MILLISECOND)
         self._flash_us = round(hardware.flash_write_ms * MILLISECOND)
@@ -229,7 +231,7 @@ class Mcu(Part):
             core.hold(self.holds)
             flips, self.flips = self.flips, ()
             core.flip(flips)
-        if (causes := core.causes()) != self.causes:
+        if self._shows_causes and (causes := core.causes()) != self.causes:
             self._show_causes(now_us, causes)
 
     def _show_causes(self, now_us: int, causes: int) -> None:

@@ -11,6 +11,7 @@ from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any
 
 from sim.design.firmware_source import GENERATED, FirmwareSource
+from sim.mcu.reach import REACHED, Reach
 from sim.mcu.stuck_bits import unfiltered
 from sim.state.lanes import settled
 
@@ -26,7 +27,8 @@ class Program:
     where a value's type or identity is asked for.
     """
 
-    def __init__(self, firmware: FirmwareSource) -> None:
+    def __init__(self, firmware: FirmwareSource, reach: Reach | None = None) -> None:
+        self.flags = reach.flags if reach else []
         self.code: dict[str, bytes] = {}
         """By module, marshalled."""
         self.folded: dict[str, set[str]] = {}
@@ -35,6 +37,8 @@ class Program:
             tree = firmware.parse(path)
             module = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
             self.folded[module] = _private_constants(tree)
+            if reach:
+                reach.instrument(tree, path)
             self.code[module] = marshal.dumps(_compiled(tree, path))
         for module in list(self.code):  # a folder is a package even without __init__.py
             while module := module.rpartition(".")[0]:
@@ -109,6 +113,7 @@ class Importer:
         self._builtins = vars(builtins) | {
             "__import__": self._import,
             LOOP_GUARD: _nothing,
+            REACHED: program.flags,
             _SETTLED: settled,
             _UNFILTERED: unfiltered,
         }

@@ -30,6 +30,7 @@ DEMANDS = {
     "emergency-stop": DemandKind("emergency-stop", ("line",)),
 }
 
+_ALMOST_STILL_MPS = 0.04  # a controller may take this for standstill, and begin a start
 _ROUNDING = 1.001  # a ramp of exactly the slow limit is slow
 
 
@@ -45,7 +46,9 @@ class Demands(Part):
         self._longest_stop_m = standard.STOPPING_EXCESS * standard.longest_stop_m(self._nominal)
         self.standing: tuple[tuple[str, int, int], ...] = ()  # name, since when, deadline
         self.lock_owed = self.too_fast = self.too_far = False
-        self.direction = 0
+        self.direction = 0  # of the last start; before the first, either way is backwards
+        self.turning = False  # a start the other way has been asked for, so neither is
+        self.interrupted = True  # by a power cut or a reset, and the line has not closed since
         self.was_powered = False
         self.furthest_m = 0.0
         self.coasting_from_m = 0.0
@@ -75,7 +78,13 @@ class Demands(Part):
         self.lock_owed = False
         for name in ("lock", "missing-step", "reversal"):
             self.state(name, False, now_us)
-        self.direction = 0
+        self.furthest_m = self._mechanics.band_m
+
+    def resume(self, now_us: int) -> None:
+        """No controller knows how far the band ran back while it was off."""
+        self.interrupted = False
+        self.furthest_m = self._mechanics.band_m
+        self.state("reversal", False, now_us)
 
     def follow(self, start_us: int, end_us: int, speed_before: float, band_before_m: float) -> None:
         """Look at the stretch that the mechanics have just gone through."""
@@ -116,13 +125,17 @@ class Demands(Part):
         mechanics = self._mechanics
         now_m = mechanics.band_m
         if mechanics.powered and not self.was_powered:
-            self.direction, self.furthest_m = mechanics.command, before_m
+            self.direction, self.furthest_m, self.turning = mechanics.command, before_m, False
+        elif mechanics.command not in (0, self.direction) and abs(mechanics.band_mps) < _ALMOST_STILL_MPS:
+            self.turning = bool(self.direction)
+            self.direction = self.direction or mechanics.command
         self.was_powered = mechanics.powered
-        run_back_m = (self.furthest_m - now_m) * self.direction
-        if run_back_m <= 0:
+        forwards = self.direction or (1 if now_m < self.furthest_m else -1)
+        run_back_m = (self.furthest_m - now_m) * forwards
+        if run_back_m <= 0 or self.turning:
             self.furthest_m = now_m
         elif run_back_m >= standard.RUN_BACK_M:
-            earlier_m = (self.furthest_m - before_m) * self.direction
+            earlier_m = (self.furthest_m - before_m) * forwards
             self.state(
                 "reversal", True, _crossing(start_us, end_us, earlier_m, run_back_m, standard.RUN_BACK_M)
             )

@@ -27,6 +27,7 @@ class Escalator(Part):
         self.brakes_applied = (True, True)
         self.open_guards: tuple[str, ...] = ()
         self.troubled = False  # a brake or handrail has just been tampered with
+        self.astray: tuple[tuple[int, bool], ...] = ()  # since its demand arose: a handrail, and if too fast
         self.step_missing = False
 
     @property
@@ -54,6 +55,8 @@ class Escalator(Part):
         mechanics, sensors = self._mechanics, self._sensors
         speed_before, band_m, motor_m = mechanics.band_mps, mechanics.band_m, mechanics.motor_m
         was_powered = mechanics.powered
+        if line[0] and self._demands.interrupted:
+            self._demands.resume(start_us)
         mechanics.obey(start_us, line, brake)
         mechanics.advance(start_us, end_us)
         edges = sensors.move(start_us, end_us, mechanics.band_m - band_m, mechanics.motor_m - motor_m)
@@ -77,8 +80,15 @@ class Escalator(Part):
         self.troubled = False
         dragging = mechanics.service_stuck or mechanics.aux_stuck
         demands.state("brake-lift", mechanics.powered and dragging, now_us, standard.BRAKE_LIFT_US)
-        astray = any(abs(share - 1) > standard.HANDRAIL_DEVIATION for share in sensors.handrail_shares)
-        demands.state("handrail", mechanics.powered and astray, now_us, standard.HANDRAIL_US)
+        astray = tuple(
+            (side, share > 1)
+            for side, share in enumerate(sensors.handrail_shares)
+            if mechanics.powered and abs(share - 1) > standard.HANDRAIL_DEVIATION
+        )
+        if not (lasting := tuple(each for each in self.astray if each in astray)):
+            demands.state("handrail", False, now_us)
+        self.astray = lasting or astray
+        demands.state("handrail", bool(astray), now_us, standard.HANDRAIL_US)
 
     def act(self, action: Action) -> list[Edge]:
         now_us, name, value, subject, over_us = action
@@ -88,6 +98,8 @@ class Escalator(Part):
                 return self._command(now_us, {"up": 1, "down": -1, "": 0}[subject])
             case "press" | "release":
                 return self._operate(now_us, subject, name == "press")
+            case "power-off" | "power-on":
+                self._demands.interrupted = True
             case "encoder":
                 self._sensors.encoder_share = 0.0
                 return [(now_us, int(Signal[f"encoder_{subject}"]), int(value))]
@@ -142,6 +154,7 @@ class Escalator(Part):
     def _operate(self, now_us: int, subject: str, pressed: bool) -> list[Edge]:
         if subject == "reset":
             self._log.append(Event(now_us, "reset", pressed))
+            self._demands.interrupted = True
             if not self._mechanics.band_mps:
                 self._demands.reset(now_us)
             return [(now_us, int(Signal.reset), int(pressed))]

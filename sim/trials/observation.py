@@ -4,9 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sim.design.standard import HOLD_US, MILLISECOND
-
-_TEST_BEGINS_WITHIN_US = 150 * MILLISECOND
+from sim.design.standard import HOLD_US, START_TEST_BEGINS_US
 
 
 class Event(NamedTuple):
@@ -44,6 +42,10 @@ class Waveforms:
     motion: list[Motion] = field(default_factory=list)
     levels: dict[str, list[tuple[int, int]]] = field(default_factory=dict)
     """The changes of each wire, which is 0 before the first."""
+
+    def sample(self, motion: Motion) -> None:
+        if not self.motion or self.motion[-1] != motion:
+            self.motion.append(motion)
 
     def record(self, at_us: int, name: str, level: int) -> None:
         changes = self.levels.setdefault(name, [])
@@ -98,9 +100,11 @@ class Observation:
         if not (earlier and earlier[-1].value):
             return False
         waiting = self.opened_within("line", [(earlier[-1].at_us, opened_us + HOLD_US)])
-        prompt = waiting is not None and waiting - earlier[-1].at_us <= _TEST_BEGINS_WITHIN_US
+        if waiting is None or waiting - earlier[-1].at_us > START_TEST_BEGINS_US:
+            return False
+        reclosed = any(waiting + HOLD_US < end_us < opened_us for _, end_us in self.openings("line"))
         helped = any(opened_us < event.at_us < closed_us for event in commands + self.named("reset"))
-        return prompt and not helped
+        return not (reclosed or helped)
 
     def demands(self) -> list[Demand]:
         found = []

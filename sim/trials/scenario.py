@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import Section, load_toml, unknown_name
 from sim.design.design import Design
-from sim.design.standard import SECOND, START_US, microseconds
+from sim.design.standard import NORMAL_RATIOS, SECOND, START_US, microseconds
 from sim.trials import timeline
 from sim.trials.actions import ACTIONS
 from sim.trials.trial import Action, Script
@@ -20,7 +20,6 @@ BUNDLED = Path(__file__).parents[1] / "scenarios"
 LONGEST_S = 24 * 3600
 
 _STEADY_US = SECOND  # at the first speed of a profile, before its time 0
-_LEAD_IN_SHARES = (0.2, 1.1)  # of nominal: speeds at which no controller may trip
 _ANSWER_US = SECOND // 10  # for a channel to see a command and move its relays, both ways
 _VIBRATION_M = 0.01  # a profile that stays within this is not a start
 
@@ -57,6 +56,8 @@ class Scenario(Section):
     start: Literal["up", "down", "standstill", "power-on"] = "up"
     """At time 0 the escalator runs steadily, stands with its line closed, or has just been switched on."""
     load: float = Field(default=0, ge=0, le=2)
+    seed: int = 0
+    """Unless the run is given another."""
     duration_s: float = Field(gt=0, le=LONGEST_S)
     events: tuple[ScenarioEvent, ...] = ()
     faults: tuple[str, ...] = ()
@@ -71,7 +72,8 @@ class Scenario(Section):
                 )
         return self
 
-    def script(self, design: Design, seed: int = 0) -> Script:
+    def script(self, design: Design, seed: int | None = None) -> Script:
+        seed = self.seed if seed is None else seed
         direction = {"up": 1, "down": -1}.get(self.start, 0)
         origin_us = 0 if self.start == "power-on" else timeline.READY_US
         actions = []
@@ -109,7 +111,7 @@ def profile_script(points: Sequence[tuple[float, float]], design: Design, seed: 
     actions = [Action(0, "speed", 0)]
     if first:
         direction = 1 if first > 0 else -1
-        lead_in = direction * min(max(abs(first), _LEAD_IN_SHARES[0]), _LEAD_IN_SHARES[1])
+        lead_in = direction * min(max(abs(first), NORMAL_RATIOS[0]), NORMAL_RATIOS[1])
         moving_us = timeline.READY_US + START_US
         actions.append(timeline.run(timeline.READY_US, direction))
         actions.append(Action(moving_us, "speed", lead_in, over_us=min(SECOND, origin_us - moving_us)))

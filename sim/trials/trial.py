@@ -49,3 +49,5 @@ class Trial(NamedTuple):
     watch: Watch | None = None
     traced: bool = False
     """Record waveforms."""
+    tracked: bool = False
+    """Record the band's motion, and leave the firmware's causes unread: all that monitors need."""

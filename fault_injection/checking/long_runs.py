@@ -1,0 +1,48 @@
+"""Stories that are long enough for counters to fill and for clocks to wrap, with demands along the way."""
+
+from collections.abc import Iterator, Sequence
+
+from fault_injection.checking.case import Case
+from fault_injection.checking.states import trip
+from fault_injection.checking.story import AFTER_US, Story
+from fault_injection.checking.strikes import Strike, switches_of
+from sim.design.standard import SECOND, START_US
+
+_RUN_S = 90  # more than 4096 cycles
+_STARTS = 260  # more than a byte counts
+_TRIPS = 18
+_LOCKED_S = 130
+_UPTIMES_S = (800, 1090)  # an age in microseconds turns negative at 537 s, and wraps at 1074 s
+
+
+def long_run(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
+    """What this finds is far quicker to shrink than what the long day does."""
+    return _each_once(story.start().wait(_RUN_S * SECOND), strikes, f"after running for {_RUN_S} s")
+
+
+def long_day(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
+    """With no power cut: trips, starts, a lock that is left alone, and then one run to the end."""
+    for _ in range(_TRIPS):
+        trip(story.try_start()).settle().click()
+        for name in switches_of(story.design)[-2:]:
+            story.press(name, AFTER_US / 2).wait(AFTER_US)
+    yield story.branch().try_start().case(f"{_TRIPS} trips and resets")
+    story.settle()
+    for _ in range(_STARTS - _TRIPS):  # each just moves the band
+        story.way = story.draw.choice((1, -1))
+        story.run().wait(START_US).stop().wait(START_US * 2 / 3)
+    yield story.branch().try_start().case(f"{_STARTS} starts")
+    trip(story.start()).settle().wait(_LOCKED_S * SECOND).try_start()
+    yield story.branch().case(f"a lock that is left for {_LOCKED_S} s")
+    story.settle().click().start()
+    for uptime_s in _UPTIMES_S:
+        story.wait(max(0, uptime_s * SECOND - story.now_us))
+        yield from _each_once(story, strikes, f"after {_STARTS} starts and {uptime_s} s of uptime")
+
+
+def _each_once(stem: Story, strikes: Sequence[Strike], when: str) -> Iterator[Case]:
+    for strike in strikes:
+        strike.make(story := stem.branch(), stem.draw.choice(strike.variants))
+        yield story.case(f"{strike.name} {when}")
+    story = trip(stem.branch()).settle().power_cut().try_start()
+    yield story.settle().click().try_start().case(f"a lock and its reset {when}")

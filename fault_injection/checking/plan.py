@@ -1,0 +1,113 @@
+"""What the search tries. It depends only on the design and the seed."""
+
+import random
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Literal, NamedTuple
+
+from fault_injection.checking.case import Case
+from fault_injection.checking.generated import generated_case
+from fault_injection.checking.long_runs import long_day, long_run
+from fault_injection.checking.normal_days import NORMAL_DAYS
+from fault_injection.checking.states import STATES
+from fault_injection.checking.story import Story
+from fault_injection.checking.strikes import Strike, strikes_of
+from fault_injection.checking.ways_out import lock_cases
+from sim.design.design import Design
+from sim.design.standard import HANDRAIL_US, SECOND
+
+Part = Literal["systematic", "long", "generated"]
+
+_WAYS = {"up": 1, "down": -1}
+_LOADS = (0.0, 0.5, 1.0)
+_STORIES_IN_A_CHAPTER = 8
+_GENERATED_CHAPTERS = 6
+_SEEDS = 1000
+
+
+class Chapter(NamedTuple):
+    """Cases that one worker runs together. It writes them itself, from their name."""
+
+    part: Part
+    name: str
+
+
+Writer = Callable[[Callable[..., Story]], Iterator[Case]]
+
+
+def default_chapters(design: Design) -> list[Chapter]:
+    """The longest first, so that all workers finish together."""
+    return [*_writers(design), *map(generated_chapter, range(_GENERATED_CHAPTERS))]
+
+
+def further_chapters(first: int, count: int) -> list[Chapter]:
+    """For a longer search."""
+    return [generated_chapter(_GENERATED_CHAPTERS + number) for number in range(first, first + count)]
+
+
+def generated_chapter(number: int) -> Chapter:
+    return Chapter("generated", str(number))
+
+
+def cases_of(design: Design, seed: int, chapter: Chapter) -> Iterator[Case]:
+    draw = random.Random(f"{seed} {chapter.part} {chapter.name}")
+
+    def new_story(way: int = 0, load: float | None = None) -> Story:
+        load = draw.choice(_LOADS) if load is None else load
+        return Story(design, draw, way or draw.choice((1, -1)), load, draw.randrange(_SEEDS))
+
+    if chapter.part == "generated":
+        for number in range(_STORIES_IN_A_CHAPTER):
+            yield generated_case(new_story(), f"generated story {chapter.name}.{number}")
+    else:
+        yield from _writers(design)[chapter](new_story)
+
+
+def _writers(design: Design) -> dict[Chapter, Writer]:
+    strikes = strikes_of(design)
+    writers: dict[Chapter, Writer] = {
+        Chapter("long", "a long day"): lambda new: long_day(new(load=0), strikes),
+        Chapter("long", "a long run"): lambda new: long_run(new(), strikes),
+    }
+    for state in sorted(STATES, key=lambda state: state != "while running"):
+        for way in _WAYS:
+            writers[Chapter("systematic", f"{state}, {way}")] = partial(_in_state, strikes, state, way)
+    for strike in strikes:
+        if strike.locks:
+            writers[Chapter("systematic", f"lock of {strike.name}")] = partial(_locked_by, strike)
+    if "handrail" in design.functions:
+        writers[Chapter("systematic", "handrail stop")] = _handrail_stop
+    return writers | {Chapter("systematic", "normal service"): _normal_service}
+
+
+def _in_state(strikes: Sequence[Strike], state: str, way: str, new: Callable[..., Story]) -> Iterator[Case]:
+    stem = new(_WAYS[way])
+    lasts_us = STATES[state](stem)
+    half = way == "up"
+    for number, strike in enumerate(strikes):
+        variants = strike.variants
+        if not strike.is_demand and state != "while running" and number % 2 == half:
+            continue  # the other way has it
+        if (
+            strike.slow or not strike.is_demand
+        ):  # the two ways share them while running; elsewhere one is drawn
+            variants = variants[half::2] if state == "while running" else [stem.draw.choice(variants)]
+        for variant in variants:
+            strike.make(story := stem.branch().wait_up_to(lasts_us), variant)
+            yield story.case(f"{strike.name} {state}, going {way}")
+
+
+def _locked_by(strike: Strike, new: Callable[..., Story]) -> Iterator[Case]:
+    return lock_cases(new(load=0).start(), strike)
+
+
+def _normal_service(new: Callable[..., Story]) -> Iterator[Case]:
+    for way in _WAYS:
+        for name, tell in NORMAL_DAYS.items():
+            tell(story := new(_WAYS[way]))
+            yield story.try_start().case(f"{name}, going {way}")
+
+
+def _handrail_stop(new: Callable[..., Story]) -> Iterator[Case]:
+    story = new().start().do("handrail", "left", 0.5).wait(HANDRAIL_US + SECOND).do("handrail", "left", 1)
+    yield story.wait(2 * SECOND).case("a handrail that slows and recovers, under a run command")

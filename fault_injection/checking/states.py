@@ -1,0 +1,71 @@
+"""The states in which a demand can find the controller."""
+
+from collections.abc import Callable
+
+from fault_injection.checking.story import AFTER_US, Story
+from fault_injection.checking.strikes import switches_of
+from sim.design.standard import MILLISECOND, SECOND
+from sim.trials.timeline import READY_US, run_up_us
+
+_START_TEST_US = 400 * MILLISECOND
+
+
+def trip(story: Story) -> Story:
+    """By an overspeed, from which the brakes take over."""
+    return story.speed(1.21).wait(AFTER_US).do("free")
+
+
+def _standstill(story: Story) -> int:
+    story.start().settle()
+    return SECOND // 2
+
+
+def _start_test(story: Story) -> int:
+    story.start().settle().run()
+    return _START_TEST_US
+
+
+def _run_up(story: Story) -> int:
+    story.run().wait(_START_TEST_US)
+    return run_up_us(story.design) - _START_TEST_US
+
+
+def _running(story: Story) -> int:
+    story.start().wait(SECOND)
+    return SECOND * 4 // 5
+
+
+def _stopping(story: Story) -> int:
+    story.start().stop()
+    return story.stopping_us
+
+
+def _just_reset(story: Story) -> int:
+    trip(story.start()).settle().click()
+    return SECOND // 2
+
+
+def _just_powered_on(story: Story) -> int:
+    story.start().settle().power_cut()
+    return READY_US + AFTER_US
+
+
+def _running_again(story: Story) -> int:
+    story.start().power_cut()
+    for name in switches_of(story.design):
+        story.start().press(name, AFTER_US)
+    trip(story.start()).settle().click()
+    return _running(story)
+
+
+STATES: dict[str, Callable[[Story], int]] = {
+    "at standstill": _standstill,
+    "in the start test": _start_test,
+    "in the run-up": _run_up,
+    "while running": _running,
+    "while stopping": _stopping,
+    "just after a reset": _just_reset,
+    "just after power-on": _just_powered_on,
+    "after a power cut, stops and a reset": _running_again,
+}
+"""Each leads a story into its state, and says how long that lasts."""

@@ -1,0 +1,217 @@
+"""All that the controller must answer, from its limit to gross: demands, stops and faults."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+from fault_injection.checking.story import AFTER_US, Story
+from fault_injection.judging.monitors.diagnostics import ENDINGS, PHASES
+from fault_injection.judging.monitors.history import SWITCH_FUNCTIONS
+from fault_injection.judging.monitors.normal_service import SETTLED_US
+from sim.design import standard
+from sim.design.design import Design
+from sim.design.signals import RELAYS
+from sim.design.standard import MILLISECOND, SECOND, START_US
+from sim.trials.actions import BRAKES, LANDINGS, SIDES
+from sim.trials.timeline import READY_US
+
+Range = tuple[float, float]
+
+_OVERSPEEDS = [(1.202, 1.21), (1.21, 1.4), (1.4, 2), (2, 4), (4, 20)]
+_RUN_BACKS = [(0.01, 0.06), (0.06, 0.3), (0.3, 1.1), (1.1, 6)]
+_SLIPS = [(-1, 0), (0, 0), (0.3, 0.66), (1.34, 3)]
+_HANDRAILS = [(0, 0), (0.3, 0.8), (0.845, 0.848), (1.152, 1.155), (1.2, 2)]
+
+
+class Strike(NamedTuple):
+    name: str
+    make: Callable[[Story, Any], object]
+    """Makes one variant, and waits until it is certain whether the controller has answered."""
+    variants: Sequence[Any] = (None,)
+    slow: bool = False
+    """It takes too long to try every variant in every state."""
+    locks: bool = False
+    is_demand: bool = False
+
+
+def strikes_of(design: Design) -> list[Strike]:
+    return [*_demands(design), *_stops(design), *_faults(design)]
+
+
+def switches_of(design: Design) -> list[str]:
+    return [name for name, function in SWITCH_FUNCTIONS.items() if function in design.functions]
+
+
+def _demands(design: Design) -> Iterator[Strike]:
+    strikes = {
+        "overspeed": [
+            Strike("overspeed", _overspeed, _OVERSPEEDS),
+            Strike("slow overspeed", _ramp, [(standard.SLOW_RAMP_MPS2, 1.21), (0.02, 1.21)], slow=True),
+            Strike("runaway", _ramp, [(standard.RUNAWAY_MPS2, 1.5), (0.2, 1.42)]),
+        ],
+        "reversal": [Strike("reversal", _run_back, _RUN_BACKS)],
+        "missing-step": [Strike("missing step", _missing_step, LANDINGS)],
+        "brake-lift": [Strike("stuck brake", _stuck_brake, BRAKES)],
+        "drive-chain": [Strike("broken chain", _chain_break), Strike("broken coupling", _slip, _SLIPS, True)],
+        "handrail": [Strike("handrail astray", _handrail, list(product(SIDES, _HANDRAILS)), slow=True)],
+        "stopping-distance": [Strike("long stop", _long_stop, [(0.5, 0.8), (1, 1.1)], slow=True)],
+    }
+    for name, function in SWITCH_FUNCTIONS.items():
+        strikes.setdefault(function, []).append(Strike(f"open {name} switch", _switch, [name]))
+    for function in design.functions:
+        locks = design.limits(function).locks
+        yield from (strike._replace(locks=locks, is_demand=True) for strike in strikes[function])
+
+
+def _overspeed(story: Story, shares: Range) -> None:
+    story.speed(story.between(*shares)).wait(AFTER_US)
+
+
+def _ramp(story: Story, ramp: Range) -> None:
+    mps2, share = ramp
+    normal = standard.NORMAL_RATIOS[1]
+    over_us = (share - normal) * story.design.escalator.nominal_speed_mps / mps2 * SECOND + MILLISECOND
+    story.speed(normal).speed(share, over_us).wait(over_us + AFTER_US)
+
+
+def _run_back(story: Story, shares: Range) -> None:
+    """Now and then the band stands again just past the limit."""
+    share = story.between(*shares)
+    back_us = 1.1 * standard.RUN_BACK_M / (share * story.design.escalator.nominal_speed_mps) * SECOND
+    story.speed(-share).wait(back_us + MILLISECOND)
+    if story.draw.random() < 0.5:
+        story.speed(0)
+    story.wait(AFTER_US)
+
+
+def _under_way(story: Story, then_us: float) -> None:
+    """For what shows only while the motor runs."""
+    if not story.commanded:
+        story.settle().run()
+    story.wait_for_trip(story.starting_us + then_us)
+
+
+def _travel_us(story: Story, metres: float) -> float:
+    return metres / story.design.escalator.nominal_speed_mps * SECOND
+
+
+def _missing_step(story: Story, landing: str) -> None:
+    if not story.commanded:  # or it is not known which step is the next
+        story.settle().run()
+    story.do("missing-step", landing)
+    _under_way(story, _travel_us(story, story.design.escalator.step_pitch_m + standard.UNSEEN_STEP_M))
+
+
+def _stuck_brake(story: Story, brake: str) -> None:
+    _under_way(story.do("brake-stuck", brake), standard.BRAKE_LIFT_US + AFTER_US)
+
+
+def _chain_break(story: Story, _variant: None) -> None:
+    story.do("chain-break").wait(AFTER_US)
+
+
+def _slip(story: Story, shares: Range) -> None:
+    _under_way(story, 0)
+    share = story.between(*shares)
+    shown_us = _travel_us(story, standard.STEPS_SHOW_SLIP_M) / abs(1 - share)
+    story.do("coupling-break").speed(share)
+    story.wait_for_trip(max(standard.DRIVE_SLIP_US, shown_us) + AFTER_US, ("line", "brake"))
+
+
+def _handrail(story: Story, variant: tuple[str, Range]) -> None:
+    side, shares = variant
+    _under_way(story.do("handrail", side, story.between(*shares)), standard.HANDRAIL_US + AFTER_US)
+
+
+def _long_stop(story: Story, shares: Range) -> None:
+    share = story.between(*shares)
+    too_far_m = standard.STOPPING_EXCESS * standard.longest_stop_m(story.design.escalator.nominal_speed_mps)
+    story.speed(share).stop().wait(_travel_us(story, too_far_m) / share + AFTER_US)
+
+
+def _switch(story: Story, name: str) -> None:
+    story.do("press", name).wait(2 * AFTER_US)
+
+
+def _stops(design: Design) -> Iterator[Strike]:
+    """Each is over while a run command is still on."""
+    yield Strike("power cut", _power_cut, [(2, 20), (20, 400), (400, 2000)], slow=True)
+    if switches := switches_of(design):
+        yield Strike("passing switch", _passing_switch, list(product(switches, (300, 1500))), slow=True)
+
+
+def _power_cut(story: Story, off_ms: Range) -> None:
+    story.do("power-off").wait(MILLISECOND).run().wait(story.between(*off_ms) * MILLISECOND).do("power-on")
+    story.wait(max(story.stopping_us + SETTLED_US, READY_US) + START_US + AFTER_US)
+
+
+def _passing_switch(story: Story, variant: tuple[str, int]) -> None:
+    name, held_ms = variant
+    story.press(name, held_ms * MILLISECOND).run()
+    story.wait(max(story.stopping_us + SETTLED_US, held_ms * MILLISECOND) + START_US + AFTER_US)
+
+
+def _faults(design: Design) -> Iterator[Strike]:
+    fitted, channels = design.diagnostics, range(design.channels)
+    anywhere = [*channels, None] if design.channels > 1 else [0]
+    if "ab-comparison" in fitted:
+        yield Strike("lost phase", _lost_phase, list(product(PHASES, (0, 1), anywhere)), True, locks=True)
+    if "no-motion" in fitted:
+        yield Strike("no motion", _no_motion, (False, True), slow=True, locks=True)
+    if "cross-monitoring" in fitted:
+        for kind in ("link-cut", "link-noise", "link-repeat", "link-echo"):
+            yield Strike(
+                kind, _bad_peer, [(kind, "", 100 * (kind == "link-noise"), each) for each in channels]
+            )
+        peers = [
+            ("power-loss", "", 0),
+            ("clock-stop", "", 0),
+            ("clock-drift", "", 5),
+            ("clock-drift", "", -5),
+        ]
+        peers += [("clock-drift", "", 12), *(("input-stuck", name, 0) for name in switches_of(design)[-2:])]
+        yield Strike("bad peer", _bad_peer, [(*peer, each) for peer in peers for each in channels], slow=True)
+    if "relay-feedback" in fitted:
+        for relay in RELAYS:
+            hidden = [("contact-welded", relay, 0), ("driver-stuck-on", relay, 0)]
+            hidden.append(("input-stuck", f"{relay}_released", 0))
+            yield Strike(f"stuck {relay} relay", _stuck_relay, _in_each(hidden, channels), slow=True)
+            shown = [("input-stuck", f"{relay}_released", 1), ("coil-dead", relay, 0)]
+            yield Strike(f"false {relay} feedback", _bad_peer, _in_each(shown, channels), slow=True)
+    if "watchdog" in fitted or "cross-monitoring" in fitted:
+        for kind in ENDINGS:
+            places = anywhere[::-1] if "watchdog" in fitted else channels
+            yield Strike(kind, _ending, [(kind, each) for each in places], locks=True)
+    if design.channels > 1 and (switches := switches_of(design)):
+        yield Strike("switch that one channel sees", _half_seen, list(product(switches, channels)), slow=True)
+
+
+def _in_each(faults: Sequence[tuple[str, str, int]], channels: range) -> list[tuple[str, str, int, int]]:
+    return [(*fault, channel) for fault in faults for channel in channels]
+
+
+def _lost_phase(story: Story, variant: tuple[str, int, int | None]) -> None:
+    _under_way(story.fault("input-stuck", *variant), AFTER_US)
+
+
+def _no_motion(story: Story, band_moves: bool) -> None:
+    _under_way(story.fault("encoder-slip", amount=100) if band_moves else story.speed(0), AFTER_US)
+
+
+def _bad_peer(story: Story, fault: tuple[str, str, float, int]) -> None:
+    story.fault(*fault).wait(2 * AFTER_US)
+
+
+def _stuck_relay(story: Story, fault: tuple[str, str, float, int]) -> None:
+    story.fault(*fault).try_start()
+
+
+def _ending(story: Story, variant: tuple[str, int | None]) -> None:
+    kind, channel = variant
+    story.fault(kind, channel=channel).wait(standard.SLOW_WATCHDOG_US + 100 * MILLISECOND)
+
+
+def _half_seen(story: Story, variant: tuple[str, int]) -> None:
+    """Series contacts hide a channel that is blind, until it is the only one that could see."""
+    name, channel = variant
+    story.fault("switch-jammed", name, channel=channel).do("press", name).wait(AFTER_US)

@@ -1,0 +1,101 @@
+"""R1, R3, R4 and the other safety functions: the duties that follow from the escalator's demands."""
+
+from collections.abc import Iterator
+
+from fault_injection.judging.monitors.duty import Duty
+from fault_injection.judging.monitors.history import History
+from fault_injection.judging.monitors.spans import FOREVER
+from sim.design import standard
+from sim.design.standard import RESPONSE_US, SECOND
+from sim.plant.demands import DEMANDS
+from sim.trials.observation import Demand
+
+BEYOND_THE_ENCODER = "R12"
+"""Takes over what an encoder on the motor cannot see, once the band has broken away from it."""
+
+_NUMBERS = {"overspeed": "R1", "runaway": "R3", "reversal": "R4", "lock": "R9"}
+_MEASURED_ON_THE_MOTOR = ("overspeed", "runaway", "reversal", "missing-step", "handrail", "stopping-distance")
+_REMEMBERED = ("reversal", "missing-step", "drive-slip", "stopping-distance")
+"""Nothing shows these once they are past, so after a power cut or a reset they are the lock's business."""
+
+_CAUSES = {
+    "overspeed": "the band passed 120 % of nominal speed",
+    "runaway": "the band passed 140 % of nominal speed",
+    "reversal": "the band had run back 20 mm",
+    "missing-step": "the gap of a missing step reached a landing",
+    "brake-lift": "the motor was running against a brake",
+    "chain-break": "the drive chain broke",
+    "drive-slip": "the band had broken away from the motor",
+    "handrail": "a handrail was more than 15 % off the band's speed",
+    "stopping-distance": "a stop had become 20 % longer than allowed",
+    "safety-switch": "a safety switch opened",
+    "emergency-stop": "an emergency stop was pressed",
+}
+_ROUNDING = 1.02
+
+
+def requirement_of(demand: str) -> str:
+    return _NUMBERS.get(demand, DEMANDS[demand].function)
+
+
+def demand_duties(history: History) -> Iterator[Duty]:
+    recorded = history.since("encoder")  # the controller sees a recording, and not the band
+    for demand in history.demands:
+        if demand.name == "lock":  # the lock has a monitor of its own
+            continue
+        if demand.name in (*_MEASURED_ON_THE_MOTOR, "drive-slip") and demand.deadline_us in recorded:
+            continue
+        function, contacts = DEMANDS[demand.name]
+        deadline_us = _deadline_us(history, demand)
+        until_us = FOREVER if demand.withdrawn_us is None else demand.withdrawn_us
+        if demand.name in _REMEMBERED:
+            until_us = min(until_us, history.interruptions.next_true(_began_us(history, demand)))
+        name, cause, locks = demand.name, _CAUSES[demand.name], history.design.limits(function).locks
+        duty = Duty(
+            requirement_of(name), name, cause, demand.at_us, deadline_us, until_us, contacts, locks=locks
+        )
+        unseen = name in _MEASURED_ON_THE_MOTOR and min(deadline_us, history.end_us) in history.uncoupled
+        if unseen or name == "drive-slip":
+            yield duty._replace(requirement=BEYOND_THE_ENCODER, locks=False)
+        if name == "drive-slip":  # the steps show it only as they pass
+            shown_us = history.band.when_slipped(demand.at_us, standard.STEPS_SHOW_SLIP_M) + RESPONSE_US
+            duty = duty._replace(deadline_us=max(deadline_us, shown_us))
+        if not unseen:
+            yield duty
+
+
+def _began_us(history: History, demand: Demand) -> int:
+    """A stop that is too long began when the band last stood or was driven."""
+    if demand.name != "stopping-distance":
+        return demand.at_us
+    return (history.motor | history.band.standing).since(demand.at_us)
+
+
+def _deadline_us(history: History, demand: Demand) -> int:
+    """The demand's own, but for what no controller could meet."""
+    match demand.name:
+        case "overspeed":
+            return _after_a_rise(history, demand, standard.OVERSPEED_RATIO, standard.SLOW_RAMP_MPS2)
+        case "runaway":
+            return _after_a_rise(history, demand, standard.RUNAWAY_RATIO, standard.RUNAWAY_MPS2)
+        case "missing-step":
+            known = _has_seen_a_step(history, demand.at_us)
+            allowed_m = standard.MISSING_STEP_M if known else standard.UNSEEN_STEP_M
+            return max(demand.deadline_us, history.band.when_away(demand.at_us, allowed_m))
+    return demand.deadline_us
+
+
+def _after_a_rise(history: History, demand: Demand, ratio: float, foreseeable_mps2: float) -> int:
+    """Only a band that gathers speed gradually can be stopped before it reaches a limit."""
+    gained_mps = ratio * history.nominal_mps - history.band.slowest(demand.at_us - RESPONSE_US, demand.at_us)
+    gradual = gained_mps <= foreseeable_mps2 * _ROUNDING * RESPONSE_US / SECOND
+    return demand.deadline_us if gradual else max(demand.deadline_us, demand.at_us + RESPONSE_US)
+
+
+def _has_seen_a_step(history: History, at_us: int) -> bool:
+    """Since the last power cut, reset or change of direction. Only then is it known when the next is due."""
+    band = history.band
+    ways = band.between(0, FOREVER), band.between(-FOREVER, 0)
+    one_way_us = min((way.since(at_us) for way in ways if at_us in way), default=at_us)
+    since_us = max(one_way_us, history.interruptions.since(at_us))
+    return band.extent(since_us, at_us) >= history.design.escalator.step_pitch_m / 2

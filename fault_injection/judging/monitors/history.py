@@ -1,0 +1,150 @@
+"""All that a monitor may know of one run."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+from fault_injection.judging.monitors.band import Band
+from fault_injection.judging.monitors.spans import FOREVER, Spans
+from sim.design.design import Design
+from sim.design.faults import Fault
+from sim.design.standard import HOLD_US, MILLISECOND, SECOND, START_TEST_BEGINS_US
+from sim.trials.actions import GUARDS
+from sim.trials.observation import Event, Observation
+from sim.trials.trial import Action, Trial
+
+SWITCH_FUNCTIONS = dict.fromkeys(GUARDS, "safety-switches") | {"emergency_stop": "emergency-stop"}
+
+
+class Command(NamedTuple):
+    start_us: int
+    end_us: int
+    way: int
+    motor: Spans
+    """When the motor was on under it, which takes a closed line."""
+
+
+class History:
+    def __init__(self, design: Design, trial: Trial, observation: Observation) -> None:
+        assert observation.waveforms, "monitors need the band's motion"
+        self.design = design.bare() if trial.bare else design
+        self.nominal_mps = design.escalator.nominal_speed_mps
+        self.cycle_us = design.hardware.cycle_ms * MILLISECOND
+        self.end_us = observation.end_us
+        self.band = Band(observation.waveforms.motion)
+        self.demands = observation.demands()
+        self.faults = [fault._replace(channel=None) if trial.bare else fault for fault in trial.faults]
+        self._origin_us = trial.script.origin_us
+        self._load = trial.script.load
+        self._actions: defaultdict[str, list[Action]] = defaultdict(list)
+        for action in sorted(trial.script.actions, key=lambda action: action.at_us):
+            self._actions[action.name].append(action)
+        self._order = {id(action): number for number, action in enumerate(trial.script.actions)}
+        self._events: defaultdict[str, list[Event]] = defaultdict(list)
+        for event in observation.events:
+            self._events[event.name].append(event)
+        self._closed: dict[tuple[str, int | None], Spans] = {}
+
+    def clock(self, at_us: int) -> str:
+        """A time as the scenario counts it."""
+        return f"{(at_us - self._origin_us) / SECOND:.3f} s"
+
+    def fits(self, name: str) -> bool:
+        """A safety function or a diagnostic."""
+        return name in self.design.functions or name in self.design.diagnostics
+
+    def closed(self, contact: str, channel: int | None = None) -> Spans:
+        """Of the series contact, or one channel's. Bounce and other short openings stop nothing."""
+        if (contact, channel) not in self._closed:
+            subject = "" if channel is None else str(channel)
+            changes = ((each.at_us, each.value) for each in self._events[contact] if each.subject == subject)
+            self._closed[contact, channel] = ~(~Spans.switched(changes)).lasting(HOLD_US)
+        return self._closed[contact, channel]
+
+    @cached_property
+    def commands(self) -> list[Command]:
+        changes = self._events["run"]
+        ends = [*(event.at_us for event in changes[1:]), FOREVER]
+        return [
+            Command(event.at_us, end_us, event.value, self._motor_under(event.at_us, end_us))
+            for event, end_us in zip(changes, ends, strict=False)
+            if event.value
+        ]
+
+    def _motor_under(self, start_us: int, end_us: int) -> Spans:
+        """A quick contactor may pull in before the start's own test has opened the line. That is no run."""
+        asked = self.closed("line").within(start_us, min(end_us, self.end_us))
+        lasting = Spans(span for span in asked if span[1] > start_us + START_TEST_BEGINS_US)
+        return lasting.delayed(round(self.design.escalator.contactor_ms * MILLISECOND))
+
+    @cached_property
+    def commanded(self) -> Spans:
+        return Spans(command[:2] for command in self.commands)
+
+    @cached_property
+    def motor(self) -> Spans:
+        return Spans(span for command in self.commands for span in command.motor)
+
+    @cached_property
+    def supplied(self) -> Spans:
+        cut = self.switched("power-off", "power-on") | Spans([(-FOREVER, 0)])
+        return ~cut
+
+    @cached_property
+    def reset(self) -> Spans:
+        """When the reset button was down."""
+        return self.switched("press", "release", "reset")
+
+    @cached_property
+    def switches(self) -> dict[str, Spans]:
+        """When each switch of a fitted function was open."""
+        found = {
+            name: self.switched("press", "release", name)
+            for name, function in SWITCH_FUNCTIONS.items()
+            if self.fits(function)
+        }
+        return found | ({"chain": self.since("chain-break")} if self.fits("drive-chain") else {})
+
+    @cached_property
+    def uncoupled(self) -> Spans:
+        return self.since("chain-break", "coupling-break")
+
+    @cached_property
+    def interruptions(self) -> Spans:
+        """A controller may begin anew after each."""
+        return ~self.supplied | self.reset
+
+    @cached_property
+    def crashes(self) -> list[Event]:
+        return self._events["crash"]
+
+    def actions(self, *names: str) -> list[Action]:
+        """In the order in which they were done."""
+        found = [action for name in names for action in self._actions[name]]
+        return sorted(found, key=lambda action: (action.at_us, self._order[id(action)]))
+
+    def since(self, *names: str) -> Spans:
+        """From the first of these actions on."""
+        return Spans((action.at_us, FOREVER) for action in self.actions(*names))
+
+    def switched(self, on: str, off: str, subject: str = "") -> Spans:
+        """From each action of one name until one of the other. Undone at once, it lasts a microsecond."""
+        actions = [action for action in self.actions(on, off) if action.subject == subject]
+        moments = Spans((action.at_us, action.at_us + 1) for action in actions if action.name == on)
+        return Spans.switched((action.at_us, action.name == on) for action in actions) | moments
+
+    def setting(self, name: str, holds: Callable[[float], bool]) -> Spans:
+        """When the value that an action sets, for any of its subjects, met a condition."""
+        actions, found = self.actions(name), Spans()
+        for subject in {"", *(action.subject for action in actions)}:
+            changes = ((each.at_us, holds(each.value)) for each in actions if each.subject == subject)
+            found |= Spans.switched(changes, at_first=name == "load" and holds(self._load))
+        return found
+
+    def faulty(self, matches: Callable[[Fault], object] = bool) -> Spans:
+        """From the first fault that matches on."""
+        return Spans((fault.at_us, FOREVER) for fault in self.faults if matches(fault))
+
+    def channels_of(self, fault: Fault) -> list[int]:
+        return list(range(self.design.channels)) if fault.channel is None else [fault.channel]

@@ -1,0 +1,55 @@
+"""R2, that nothing trips in normal service, and the part of R6 that forgives a damaged frame."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from fault_injection.judging.monitors.duty import CONTACT_NAMES
+from fault_injection.judging.monitors.history import History
+from fault_injection.judging.monitors.normal_service import SETTLED_US, normal_service
+from fault_injection.judging.monitors.spans import FOREVER, Spans
+from fault_injection.judging.monitors.violation import Violation
+from sim.design.standard import RESPONSE_US, START_US
+from sim.trials.timeline import READY_US
+
+
+def needless_trips(history: History) -> Iterator[Violation]:
+    """A switch or a power cut may stop the escalator, but it must start again without a reset."""
+    glitches = sorted(fault.at_us for fault in history.faults if fault.kind == "link-glitch")
+    bursts = Spans((later, FOREVER) for earlier, later in pairwise(glitches) if later - earlier < RESPONSE_US)
+    calm = normal_service(history, bursts | history.faulty(lambda fault: fault.kind != "link-glitch"))
+    calm &= history.supplied.delayed(READY_US)
+    for opened in history.switches.values():
+        calm -= opened.prolonged(RESPONSE_US)
+    for topic, at_us, what in _failures(history, calm):
+        if glitches and glitches[0] <= at_us:
+            yield Violation("R6", "damaged frame", at_us, f"{what} No more than single frames were damaged.")
+        else:
+            yield Violation("R2", topic, at_us, what)
+
+
+def _failures(history: History, calm: Spans) -> Iterator[tuple[str, int, str]]:
+    commanded = history.commanded
+    ready = calm & history.band.standing.delayed(SETTLED_US) & (~commanded).delayed(RESPONSE_US).prolonged(1)
+    for command in history.commands:
+        started_us = command.motor.next_true(command.start_us)
+        since_us = command.start_us + START_US if command.start_us in ready else started_us
+        # The auxiliary brake is not for ordinary stops either.
+        stood_us = min(history.band.standing.next_true(command.end_us), commanded.next_true(command.end_us))
+        calm_us = min(calm.next_false(command.start_us), history.end_us)
+        for contact, until_us in (("line", command.end_us), ("brake", stood_us)):
+            at_us = history.closed(contact).next_false(since_us)
+            if since_us >= command.end_us or at_us >= min(until_us, calm_us):
+                continue
+            name = CONTACT_NAMES[contact]
+            if at_us == since_us:
+                what = (
+                    f"The run command at {history.clock(command.start_us)} was a normal start, but the {name}"
+                )
+                yield "refused start", at_us, f"{what} was still open at {history.clock(at_us)}."
+            else:
+                yield (
+                    "needless trip",
+                    at_us,
+                    f"The {name} opened at {history.clock(at_us)}, in normal service.",
+                )
+            break

@@ -1,0 +1,55 @@
+"""R11, that nothing starts by itself, and the half of R7 that is about starts."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from fault_injection.judging.monitors.history import History
+from fault_injection.judging.monitors.spans import Spans
+from fault_injection.judging.monitors.violation import Violation
+from sim.design.signals import RELAYS
+from sim.design.standard import RESPONSE_US
+
+
+def unbidden_starts(history: History, locked: Spans) -> Iterator[Violation]:
+    """A run command is spent by any stop that comes, or still lasts, after it was given."""
+    stops = {"a power cut": ~history.supplied, "a lock": locked}
+    for name, opened in history.switches.items():
+        stops[f"an open {name.replace('_', ' ')} switch"] = opened.delayed(RESPONSE_US)
+    for command in history.commands:
+        given = history.clock(command.start_us)
+        for earlier_runs, (at_us, _) in enumerate(command.motor):
+            fresh_us = command.start_us + 2 * history.cycle_us  # no controller can tell which came first
+            reasons = [name for name, spans in stops.items() if spans.within(min(fresh_us, at_us), at_us + 1)]
+            if reason := next(iter(reasons), "a stop" if earlier_runs else ""):
+                what = (
+                    f"The motor started at {history.clock(at_us)} in spite of {reason}, "
+                    f"with no run command since the one at {given}."
+                )
+                yield Violation("R11", "restart", at_us, what)
+
+
+def untested_starts(history: History) -> Iterator[Violation]:
+    if not history.fits("relay-feedback"):
+        return
+    # A command that comes back within a cycle or two may seem never to have gone.
+    doubtful = history.commanded.prolonged(2 * history.cycle_us) | history.motor.prolonged(RESPONSE_US)
+    for command in history.commands:
+        if command.motor and command.start_us - 1 not in doubtful:
+            at_us = command.motor.next_true(command.start_us)
+            for relay, channel in product(RELAYS, range(history.design.channels)):
+                if problem := _unproved(history, relay, channel, command.start_us, at_us):
+                    what = (
+                        f"The motor started at {history.clock(at_us)}, "
+                        f"although the {relay} relay of channel {channel + 1} {problem}."
+                    )
+                    yield Violation("R7", f"start with {relay} unproved", at_us + RESPONSE_US, what)
+
+
+def _unproved(history: History, relay: str, channel: int, asked_us: int, started_us: int) -> str:
+    if history.closed(relay, channel).covers(asked_us, started_us):
+        return "had not opened since the run command"
+    for fault in history.faults:
+        shows_closed = (fault.kind, fault.site, fault.amount) == ("input-stuck", f"{relay}_released", 0)
+        if shows_closed and fault.at_us <= asked_us and channel in history.channels_of(fault):
+            return "had not been seen to open"
+    return ""
