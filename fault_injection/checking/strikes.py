@@ -19,7 +19,7 @@ Range = tuple[float, float]
 
 _OVERSPEEDS = [(1.202, 1.21), (1.21, 1.4), (1.4, 2), (2, 4), (4, 20)]
 _RUN_BACKS = [(0.01, 0.06), (0.06, 0.3), (0.3, 1.1), (1.1, 6)]
-_SLIPS = [(-1, 0), (0, 0), (0.3, 0.66), (1.34, 3)]
+_SLIPS = [(0, 0), (-0.6, 0.6), (0.6, 0.66), (1.34, 1.4), (1.4, 3), (-1.4, -3)]
 _HANDRAILS = [(0, 0), (0.3, 0.8), (0.845, 0.848), (1.152, 1.155), (1.2, 2)]
 
 
@@ -113,7 +113,7 @@ def _chain_break(story: Story, _variant: None) -> None:
 def _slip(story: Story, shares: Range) -> None:
     _under_way(story, 0)
     share = story.between(*shares)
-    shown_us = _travel_us(story, standard.STEPS_SHOW_SLIP_M) / abs(1 - share)
+    shown_us = _travel_us(story, standard.STEPS_SHOW_SLIP_M) / abs(1 - abs(share))
     story.do("coupling-break").speed(share)
     story.wait_for_trip(max(standard.DRIVE_SLIP_US, shown_us) + AFTER_US, ("line", "brake"))
 

@@ -17,8 +17,8 @@ class NoMotion(Rule):
         self.travel = 0
 
     def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
-        self.travel += band.moved
-        if not drive.underway or abs(self.travel) > 1:  # with one phase lost the position rocks by one count
+        self.travel += band.moved * drive.direction  # a band that only shakes gets nowhere
+        if not drive.underway or self.travel > 1:  # with one phase lost the position rocks by one count
             self.travel = self.cycles = 0
             return 0
         return _NO_MOTION if self.lasted(config.NO_MOTION_CYCLES) else 0

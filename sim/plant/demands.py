@@ -48,7 +48,7 @@ class Demands(Part):
         self.lock_owed = self.too_fast = self.too_far = False
         self.direction = 0  # of the last start; before the first, either way is backwards
         self.turning = False  # a start the other way has been asked for, so neither is
-        self.interrupted = True  # by a power cut or a reset, and the line has not closed since
+        self.interrupted_us: int | None = 0  # by a power cut or a reset, if the line has not closed since
         self.was_powered = False
         self.furthest_m = 0.0
         self.coasting_from_m = 0.0
@@ -82,7 +82,7 @@ class Demands(Part):
 
     def resume(self, now_us: int) -> None:
         """No controller knows how far the band ran back while it was off."""
-        self.interrupted = False
+        self.interrupted_us = None
         self.furthest_m = self._mechanics.band_m
         self.state("reversal", False, now_us)
 

@@ -55,7 +55,8 @@ class Escalator(Part):
         mechanics, sensors = self._mechanics, self._sensors
         speed_before, band_m, motor_m = mechanics.band_mps, mechanics.band_m, mechanics.motor_m
         was_powered = mechanics.powered
-        if line[0] and self._demands.interrupted:
+        interrupted_us = self._demands.interrupted_us
+        if interrupted_us is not None and line[0] and line[1] > interrupted_us:
             self._demands.resume(start_us)
         mechanics.obey(start_us, line, brake)
         mechanics.advance(start_us, end_us)
@@ -99,7 +100,7 @@ class Escalator(Part):
             case "press" | "release":
                 return self._operate(now_us, subject, name == "press")
             case "power-off" | "power-on":
-                self._demands.interrupted = True
+                self._demands.interrupted_us = now_us
             case "encoder":
                 self._sensors.encoder_share = 0.0
                 return [(now_us, int(Signal[f"encoder_{subject}"]), int(value))]
@@ -154,7 +155,7 @@ class Escalator(Part):
     def _operate(self, now_us: int, subject: str, pressed: bool) -> list[Edge]:
         if subject == "reset":
             self._log.append(Event(now_us, "reset", pressed))
-            self._demands.interrupted = True
+            self._demands.interrupted_us = now_us
             if not self._mechanics.band_mps:
                 self._demands.reset(now_us)
             return [(now_us, int(Signal.reset), int(pressed))]

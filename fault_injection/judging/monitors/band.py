@@ -61,11 +61,14 @@ class Band:
         """When it was first this far from where it was, if that is before `until_us`."""
         return self._when_changed(self._positions, since_us, metres, until_us)
 
-    def when_slipped(self, since_us: int, metres: float) -> int:
-        """When band and motor had moved this far against each other, or `FOREVER`."""
-        apart = [band - motor for band, motor in zip(self._speeds, self._motor_speeds, strict=True)]
-        stretches = zip(pairwise(self._times), pairwise(apart), strict=True)
-        slips = ((end_us - start_us) / SECOND * (a + b) / 2 for (start_us, end_us), (a, b) in stretches)
+    def when_slipped(self, since_us: int, metres: float, least_mps: float) -> int:
+        """When band and motor had covered distances this far apart, or `FOREVER`.
+
+        Directions are ignored, as is any time in which the speeds differed by less than `least_mps`.
+        """
+        apart = [abs(abs(a) - abs(b)) for a, b in zip(self._speeds, self._motor_speeds, strict=True)]
+        stretches = zip(pairwise(self._times), map(min, pairwise(apart)), strict=True)
+        slips = ((end - start) / SECOND * mps * (mps > least_mps) for (start, end), mps in stretches)
         return self._when_changed(list(accumulate(slips, initial=0)), since_us, metres, FOREVER)
 
     def _when_changed(self, values: Sequence[float], since_us: int, by: float, until_us: int) -> int:

@@ -58,7 +58,10 @@ def demand_duties(history: History) -> Iterator[Duty]:
         if unseen or name == "drive-slip":
             yield duty._replace(requirement=BEYOND_THE_ENCODER, locks=False)
         if name == "drive-slip":  # the steps show it only as they pass
-            shown_us = history.band.when_slipped(demand.at_us, standard.STEPS_SHOW_SLIP_M) + RESPONSE_US
+            least_mps = standard.DRIVE_SLIP_RATIO * history.nominal_mps
+            shown_us = (
+                history.band.when_slipped(demand.at_us, standard.STEPS_SHOW_SLIP_M, least_mps) + RESPONSE_US
+            )
             duty = duty._replace(deadline_us=max(deadline_us, shown_us))
         if not unseen:
             yield duty

@@ -7,7 +7,7 @@ from fault_injection.judging.monitors.history import History
 from fault_injection.judging.monitors.spans import FOREVER, Spans
 from sim.design.faults import Fault
 from sim.design.signals import RELAYS
-from sim.design.standard import RESPONSE_US, SLOW_WATCHDOG_US, UNDER_WAY_US
+from sim.design.standard import NORMAL_VIBRATION_MM, RESPONSE_US, SLOW_WATCHDOG_US, UNDER_WAY_US
 from sim.trials.timeline import READY_US
 
 ENDINGS = {"hang": "the main loop hung", "exception": "an exception was raised", "ctrl-c": "Ctrl-C arrived"}
@@ -42,7 +42,9 @@ def _encoder(history: History) -> Iterator[Duty]:
         cases.append(("lost phase", "an encoder phase was missing", lost and lost & _at_full_speed(history)))
     if history.fits("no-motion"):
         loose = history.faulty(lambda fault: fault.kind == "encoder-slip" and fault.amount == 100)
-        still = (history.band.motor_standing | loose) - history.since("encoder")
+        shaken = history.setting("vibration", lambda mm: mm > NORMAL_VIBRATION_MM)
+        jolts = Spans((action.at_us, action.at_us + 1) for action in history.actions("vibration"))
+        still = (history.band.motor_standing | loose) - (history.since("encoder") | shaken | jolts)
         cases.append(("no motion", "the encoder stood still under power", still))
     for topic, cause, condition in cases:
         for start_us, end_us in condition & history.motor:

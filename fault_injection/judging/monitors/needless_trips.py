@@ -20,6 +20,10 @@ def needless_trips(history: History) -> Iterator[Violation]:
     calm &= history.supplied.delayed(READY_US)
     for opened in history.switches.values():
         calm -= opened.prolonged(RESPONSE_US)
+    if history.design.channels > 1 and not history.fits("cross-monitoring"):
+        # With no link, the channels cannot agree on a command that only one of them was ready for.
+        ready = _ready(history, calm)
+        calm -= Spans((each.start_us, FOREVER) for each in history.commands if each.start_us not in ready)
     for topic, at_us, what in _failures(history, calm):
         if glitches and glitches[0] <= at_us:
             yield Violation("R6", "damaged frame", at_us, f"{what} No more than single frames were damaged.")
@@ -27,9 +31,14 @@ def needless_trips(history: History) -> Iterator[Violation]:
             yield Violation("R2", topic, at_us, what)
 
 
+def _ready(history: History, calm: Spans) -> Spans:
+    """When a run command must be obeyed."""
+    switched_off = (~history.commanded).delayed(RESPONSE_US).prolonged(1)
+    return calm & history.band.standing.delayed(SETTLED_US) & switched_off
+
+
 def _failures(history: History, calm: Spans) -> Iterator[tuple[str, int, str]]:
-    commanded = history.commanded
-    ready = calm & history.band.standing.delayed(SETTLED_US) & (~commanded).delayed(RESPONSE_US).prolonged(1)
+    commanded, ready = history.commanded, _ready(history, calm)
     for command in history.commands:
         started_us = command.motor.next_true(command.start_us)
         since_us = command.start_us + START_US if command.start_us in ready else started_us

@@ -12,18 +12,20 @@ from sim.design.standard import RESPONSE_US
 
 def unbidden_starts(history: History, locked: Spans) -> Iterator[Violation]:
     """A run command is spent by any stop that comes, or still lasts, after it was given."""
-    stops = {"a power cut": ~history.supplied, "a lock": locked}
+    stops = {"a power cut": ~history.supplied, "the reset of a lock": locked}
     for name, opened in history.switches.items():
-        stops[f"an open {name.replace('_', ' ')} switch"] = opened.delayed(RESPONSE_US)
+        stops[f"the opening of the {name.replace('_', ' ')} switch"] = opened.delayed(RESPONSE_US)
     for command in history.commands:
-        given = history.clock(command.start_us)
+        fresh_us = (
+            command.start_us + 2 * history.cycle_us
+        )  # until then, no controller can tell what came first
         for earlier_runs, (at_us, _) in enumerate(command.motor):
-            fresh_us = command.start_us + 2 * history.cycle_us  # no controller can tell which came first
             reasons = [name for name, spans in stops.items() if spans.within(min(fresh_us, at_us), at_us + 1)]
-            if reason := next(iter(reasons), "a stop" if earlier_runs else ""):
+            reason = next(iter(reasons), "a stop" if earlier_runs else "")
+            if reason and at_us not in locked:  # or it is the lock that is broken
                 what = (
-                    f"The motor started at {history.clock(at_us)} in spite of {reason}, "
-                    f"with no run command since the one at {given}."
+                    f"The motor started at {history.clock(at_us)}, after {reason}, "
+                    f"on the old run command of {history.clock(command.start_us)}."
                 )
                 yield Violation("R11", "restart", at_us, what)
 
