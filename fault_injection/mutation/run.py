@@ -1,9 +1,10 @@
-"""Tries every mutant against the firmware tests, and holds the survivors against the list of equivalents."""
+"""Tries mutants against the firmware tests or the check, and sets the known equivalents aside."""
 
 import ast
 import importlib.util
 import json
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -15,18 +16,28 @@ from fnmatch import fnmatch
 from pathlib import Path
 from queue import SimpleQueue
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from fault_injection.mutation.equivalents import FILE_NAME, Key, read_equivalents
 from fault_injection.mutation.mutants import Mutant, mutants_of
 from hil.source_folder import write_sources
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
+from sim.design.design import Design
 from sim.design.firmware_source import BUNDLED, FirmwareSource
 
 _TESTS = Path("tests/firmware")
 
 Attempt = Callable[[str, str, bool], str | None]
 """From a file, its text and whether quick tests are enough, to the first test that fails."""
+
+
+class Judge(NamedTuple):
+    """The process that tries mutants."""
+
+    module: str
+    arguments: tuple[str, ...]
+    equivalents: dict[Key, str]
 
 
 class MutationError(Exception):
@@ -76,24 +87,53 @@ def find_tests(given: Path | None = None) -> Path:
     raise InputError(f"mutate needs {_TESTS}, which is not installed; run it in a checkout, or give --tests")
 
 
-def run_mutation(
-    firmware: FirmwareSource,
-    tests: Path,
-    only: Sequence[str] = (),
-    jobs: int = 1,
-    quick: bool = False,
-    progress: Callable[[int, int], None] = lambda _done, _total: None,
-) -> MutationResult:
-    """`only` holds patterns for files. With `quick`, and for listed mutants, only the quick tests run."""
-    _check_platform()
+def by_tests(tests: Path) -> Judge:
+    if not all(map(importlib.util.find_spec, ("pytest", "hypothesis"))):
+        raise InputError("mutate needs pytest and hypothesis: pip install 'pessrae[test]'")
+    return Judge("worker", (str(tests),), read_equivalents(tests / FILE_NAME))
+
+
+def by_check(design: Design, seed: int) -> Judge:
+    """The firmware must pass this check as it is, or every mutant would count as killed."""
+    return Judge("check_worker", (design.model_dump_json(exclude={"faults"}), str(seed)), {})
+
+
+def chosen_mutants(
+    firmware: FirmwareSource, only: Sequence[str], sample: int | None, seed: int
+) -> list[Mutant]:
+    """`only` holds patterns for files."""
     mutants = mutants_of(firmware)
     files = list(dict.fromkeys(mutant.file for mutant in mutants))
     for pattern in only:
         if not any(_is_chosen(file, [pattern]) for file in files):
             raise InputError(unknown_name("file of safety logic", pattern, files), place="--only")
     mutants = [mutant for mutant in mutants if _is_chosen(mutant.file, only)]
+    if sample is None:
+        return mutants
+    # Each draws its own lot, so that a change to the firmware leaves most of the sample as it was.
+    drawn = set(sorted(mutants, key=lambda each: random.Random(f"{seed} {each.key}").random())[:sample])
+    return [mutant for mutant in mutants if mutant in drawn]
+
+
+def run_mutation(
+    firmware: FirmwareSource,
+    judge: Judge,
+    only: Sequence[str] = (),
+    sample: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    quick: bool = False,
+    progress: Callable[[int, int], None] = lambda _done, _total: None,
+) -> MutationResult:
+    """With `quick`, and for listed mutants, only the quick tests run."""
+    if not hasattr(os, "fork"):
+        raise InputError("mutate needs fork, which this system lacks; use Linux, macOS or WSL")
+    mutants = chosen_mutants(firmware, only, sample, seed)
+    keys = {mutant.key for mutant in mutants}
     reasons = {
-        key: why for key, why in read_equivalents(tests / FILE_NAME).items() if _is_chosen(key[0], only)
+        key: why
+        for key, why in judge.equivalents.items()
+        if (_is_chosen(key[0], only) if sample is None else key in keys)
     }
     work = [(each.file, each.text(firmware), quick or each.key in reasons) for each in mutants]
 
@@ -109,7 +149,7 @@ def run_mutation(
     killers: dict[Mutant, str | None] = {}
     with ThreadPoolExecutor(jobs) as pool, ExitStack() as workers:
         for _ in range(jobs):
-            idle.put(workers.enter_context(_worker(firmware, tests)))
+            idle.put(workers.enter_context(_worker(firmware, judge)))
         workers.callback(pool.shutdown, wait=False, cancel_futures=True)
         for mutant, killer in zip(mutants, pool.map(attempt, work), strict=True):
             killers[mutant] = killer
@@ -121,15 +161,8 @@ def _is_chosen(file: str, patterns: Sequence[str]) -> bool:
     return not patterns or any(fnmatch(file, each) or fnmatch(file, f"*/{each}") for each in patterns)
 
 
-def _check_platform() -> None:
-    if not hasattr(os, "fork"):
-        raise InputError("mutate needs fork, which this system lacks; use Linux, macOS or WSL")
-    if not all(map(importlib.util.find_spec, ("pytest", "hypothesis"))):
-        raise InputError("mutate needs pytest and hypothesis: pip install 'pessrae[test]'")
-
-
 @contextmanager
-def _worker(firmware: FirmwareSource, tests: Path) -> Iterator[Attempt]:
+def _worker(firmware: FirmwareSource, judge: Judge) -> Iterator[Attempt]:
     """It works on copies, so the firmware can be edited meanwhile and is never left changed.
 
     The copies are laid out as a mutant is, so that a test of comments or layout cannot kill every mutant.
@@ -137,7 +170,13 @@ def _worker(firmware: FirmwareSource, tests: Path) -> Iterator[Attempt]:
     with TemporaryDirectory(prefix="pessrae-mutate-") as scratch:
         files = {name: ast.unparse(firmware.parse(name)) + "\n" for name in firmware.files}
         folders = [write_sources(Path(scratch, name), files) for name in ("original", "mutant")]
-        command = [sys.executable, "-m", f"{__package__}.worker", *map(str, (tests, *folders))]
+        command = [
+            sys.executable,
+            "-m",
+            f"{__package__}.{judge.module}",
+            *judge.arguments,
+            *map(str, folders),
+        ]
         pipe = subprocess.PIPE
         process = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, start_new_session=True)
         try:
@@ -153,7 +192,7 @@ def _ask(process: "subprocess.Popen[str]", job: dict[str, object]) -> str | None
     assert process.stdin and process.stdout
     with suppress(BrokenPipeError):  # it may have said why before it ended
         print(json.dumps(job), file=process.stdin, flush=True)
-    answer = json.loads(process.stdout.readline() or '{"error": "the process that runs the tests ended"}')
+    answer = json.loads(process.stdout.readline() or '{"error": "the process that tries the mutants ended"}')
     if "error" in answer:
         raise MutationError(answer["error"])
     killer: str | None = answer["killed_by"]

@@ -4,6 +4,7 @@ import pytest
 
 from fault_injection.judging.outcome import Outcome
 from sim.design.causes import cause_mask
+from sim.design.design import load_design
 from sim.trials.observation import Event, Motion, Observation, Waveforms
 from sim.trials.trial import Script, Trial
 
@@ -15,7 +16,7 @@ def outcome(*events, end_ms=3000, motion=None):
     timed = [Event(at_ms * 1000, *rest) for at_ms, *rest in sorted(events)]
     waveforms = motion and Waveforms([Motion(at_ms * 1000, mps, mps, m) for at_ms, mps, m in motion])
     observation = Observation((*CLOSED, *timed), end_ms * 1000, waveforms)
-    return Outcome(Trial(Script((), end_ms * 1000, origin_us=1_000_000)), observation)
+    return Outcome(Trial(Script((), end_ms * 1000, origin_us=1_000_000)), observation, load_design())
 
 
 def demand(name):

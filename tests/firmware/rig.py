@@ -73,7 +73,7 @@ class Rig:
         return self.carry_out(plan_trial(self.build, profile=profile, seed=self.seed)._replace(traced=False))
 
     def carry_out(self, trial):
-        return Outcome(trial, PlainSimulator(self.build).run(trial))
+        return Outcome(trial, PlainSimulator(self.build).run(trial), self.build.design)
 
 
 RIGS = [

@@ -111,7 +111,7 @@ def test_r9_a_new_board_is_locked_until_its_first_reset():
     with rig.build.world(trial) as world:
         for channel in world.channels:
             channel.mcu.flash.files = ()
-        outcome = Outcome(trial, world.run())
+        outcome = Outcome(trial, world.run(), rig.build.design)
     assert outcome.causes[0] == "no-record"
     assert outcome.observation.named("line", "")[0].at_us > 1.7 * SECOND
     assert not causes_at_end(outcome)

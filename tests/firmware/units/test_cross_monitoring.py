@@ -6,7 +6,7 @@ from sim.design.causes import cause_mask
 from tests.firmware.units.parts import CONFIG, Checked
 from tests.firmware.units.test_frame import written
 
-PEER, STOPPED, LOCKED, BRAKING = 0x40, 0x04, 0x08, 0x10
+PEER, STOPPED, LOCKED, BRAKING, ENGAGED = 0x40, 0x04, 0x08, 0x10, 0x20
 SILENCE = CONFIG.SILENCE_CYCLES
 
 
@@ -118,14 +118,15 @@ def test_it_stops_as_the_peer_does(flags, causes):
 )
 def test_it_reports_its_state(channel, causes, command, flags):
     link = Link(channel)
-    link.check.rule.report(cause_mask(*causes), command, -700)
-    assert link.sent == [written(PEER * channel | flags, 1, -700)]
+    for engaged in (0, 1):
+        link.check.rule.report(cause_mask(*causes), command, -700, engaged)
+    assert link.sent == [written(PEER * channel | flags | ENGAGED * n, n + 1, -700) for n in (0, 1)]
 
 
 def test_its_frames_are_numbered_round_and_round():
     link = Link()
     for _ in range(130):
-        link.check.rule.report(0, 0, 0)
+        link.check.rule.report(0, 0, 0, 0)
     assert [frame[1] for frame in link.sent] == [*range(1, 128), 0, 1, 2]
 
 
@@ -160,12 +161,39 @@ def test_the_peer_s_speed_must_lie_near_ours_of_the_last_two_cycles(before, now,
 
 
 @pytest.mark.parametrize(("ours", "theirs"), [(0, 1), (1, 0), (1, 3), (-1, 1), (-1, 0)])
-def test_commands_must_agree_within_three_frames(ours, theirs):
+def test_commands_must_agree_within_four_frames(ours, theirs):
     link = Link()
     for _ in range(2):
-        causes = [link.hear(theirs, command=ours), link.check(), link.hear(theirs), link.hear(theirs)]
-        assert causes == ["", "", "", "peer-disagrees"]
+        causes = [link.hear(theirs, command=ours), link.check(), *(link.hear(theirs) for _ in range(3))]
+        assert causes == ["", "", "", "", "peer-disagrees"]
         assert [link.hear(ours & 3) for _ in range(4)] == [""] * 4
+
+
+@pytest.mark.parametrize(
+    "pairs", [[(1, 0), (0, 1)], [(1, 0), (-1, 0)], [(0, 1), (0, 3)], [(1, 3), (-1, 1)], [(0, 3), (1, 3)]]
+)
+def test_commands_that_keep_changing_are_no_disagreement(pairs):
+    link = Link()
+    assert {link.hear(theirs, command=ours) for ours, theirs in pairs * 5} == {""}
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_channel_that_runs_alone_stops_without_a_lock(way):
+    def hear(flags, **ours):
+        return Link().hear(flags, **{"driven": 1, "direction": way, "command": way} | ours)
+
+    assert hear(way & 3) == "peer-stopped"
+    assert hear(way & 3 | ENGAGED) == hear(0) == hear(way & 3, driven=0) == hear(way & 3, command=0) == ""
+
+
+def test_the_first_frame_of_all_is_no_steady_command():
+    link = Link(joined=False)
+    assert [link.hear(1, joined=1, line=1) for _ in range(4)] == ["", "", "", "peer-disagrees"]
+
+
+def test_an_old_frame_does_not_stop_a_start():
+    link = Link()
+    assert [link.hear(1, command=1), link.check(driven=1, direction=1)] == ["", ""]
 
 
 def test_speeds_are_not_compared_while_the_line_is_open():

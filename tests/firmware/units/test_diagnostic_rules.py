@@ -47,12 +47,19 @@ def test_no_motion_needs_two_counts_in_its_time(sign):
     check = Checked("diagnostics.no_motion.NoMotion")
     cycles = CONFIG.NO_MOTION_CYCLES
     for _ in range(2):
-        rocking = [check(underway=1, moved=sign * (-1) ** cycle) for cycle in range(cycles)]
+        rocking = [check(underway=1, direction=sign, moved=sign * (-1) ** cycle) for cycle in range(cycles)]
         assert rocking == [""] * (cycles - 1) + ["no-motion"]
         assert check.quiet(moved=2 * sign)
     assert check.quiet(20, moved=sign)
-    assert check.quiet(20, underway=0, moved=0)
+    assert check.quiet(20, underway=0, direction=0, moved=0)
     assert check.first_cause(underway=1) == (cycles, "no-motion")
+
+
+@either_way
+def test_a_band_that_only_shakes_is_not_moving(sign):
+    check = Checked("diagnostics.no_motion.NoMotion")
+    shaking = [check(underway=1, direction=sign, moved=sign * counts) for counts in (-3, 3) * 10]
+    assert shaking.index("no-motion") == CONFIG.NO_MOTION_CYCLES - 1
 
 
 @pytest.mark.parametrize("relay", ["line", "brake"])

@@ -56,6 +56,15 @@ def test_every_start_opens_both_relays_and_then_runs_up(command):
         assert (states(drive, standstill=0), drive.direction) == ([READY], command)
 
 
+def test_it_is_engaged_from_the_second_cycle_of_its_test_for_as_long_as_it_runs():
+    drive = load("drive.Drive")()
+    seen = [drive.engaged]
+    for command in (0, *[1] * 40, 0):
+        states(drive, command=command)
+        seen.append(drive.engaged)
+    assert seen == [0, 0, 0, *[1] * 39, 0]
+
+
 def test_a_start_waits_for_standstill_with_only_the_line_open():
     drive = running()
     assert states(drive, 3, command=-1, standstill=0) == [READY, HALTING, HALTING]

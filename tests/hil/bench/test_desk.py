@@ -148,13 +148,13 @@ def test_a_fault_that_the_agent_does_not_confirm_is_not_injected(virtual, tmp_pa
 def test_only_a_dip_that_outlasts_the_capacitors_opens_the_line(virtual, tmp_path, dip_ms, opens):
     trial = standing(Fault("brown-out", amount=dip_ms, at_us=READY_US), for_us=100_000)
     with opened(virtual, tmp_path) as target:
-        assert (Outcome(trial, target.run(trial)).line_opened_s is not None) == opens
+        assert (Outcome(trial, target.run(trial), SMALL.design).line_opened_s is not None) == opens
 
 
 def test_when_both_channels_hang_their_watchdogs_open_the_line(virtual, tmp_path):
     trial = standing(Fault("hang", channel=None, at_us=READY_US))
     with opened(virtual, tmp_path) as target:
-        assert Outcome(trial, target.run(trial)).line_opened_s < 0.2
+        assert Outcome(trial, target.run(trial), SMALL.design).line_opened_s < 0.2
 
 
 def test_a_stuck_bit_comes_back_after_a_power_cut(virtual, tmp_path):
@@ -172,7 +172,7 @@ def test_the_bench_reports_what_it_saw_and_not_what_the_simulator_expected(virtu
     script = routine.bare_lead_in(()).script._replace(end_us=RUNNING_US + 1_200_000, origin_us=RUNNING_US)
     trial = standing(Fault("link-cut", at_us=RUNNING_US))._replace(script=script)
     with opened(virtual, tmp_path) as target:
-        assert Outcome(trial, target.run(trial)).line_opened_s is None
+        assert Outcome(trial, target.run(trial), SMALL.design).line_opened_s is None
     assert "playing again" in (tmp_path / "logs" / "stimulus-board.log").read_text()
 
 
@@ -180,7 +180,7 @@ def test_the_scopes_time_decides_the_verdict_when_it_is_the_later(virtual, tmp_p
     trial = overspeed()
     virtual.do(lambda workshop: setattr(workshop, "scope_lag_us", 20_000))
     with opened(virtual, tmp_path) as target:
-        outcome = Outcome(trial, target.run(trial))
+        outcome = Outcome(trial, target.run(trial), SMALL.design)
     by_board_us = max(
         min(event.at_us for event in outcome.observation.named("line", subject) if event.at_us > READY_US)
         for subject in "01"
@@ -199,7 +199,7 @@ def test_an_unplugged_controller_is_an_error_and_never_a_detection(virtual, tmp_
             target.run(standing(WELD, for_us=1_000_000))
         assert not outputs_on(virtual)
         virtual.do(lambda workshop: workshop.circuit.plug(1, True))
-        assert Outcome(standing(), target.run(standing())).line_opened_s is None
+        assert Outcome(standing(), target.run(standing()), SMALL.design).line_opened_s is None
 
 
 def test_an_unplugged_stimulus_board_is_an_error_and_the_next_run_finds_it_again(virtual, tmp_path):
@@ -208,7 +208,7 @@ def test_an_unplugged_stimulus_board_is_an_error_and_the_next_run_finds_it_again
         with pytest.raises(TargetError, match=r"stimulus board .*lost"):
             target.run(standing(WELD))
         virtual.do(lambda workshop: workshop.stimulus.switch_on())
-        assert Outcome(standing(), target.run(standing())).line_opened_s is None
+        assert Outcome(standing(), target.run(standing()), SMALL.design).line_opened_s is None
 
 
 def test_a_scope_that_stalls_in_mid_run_is_an_error_and_is_opened_again(virtual, tmp_path):

@@ -37,7 +37,7 @@ def virtual():
 def test_demands_come_from_the_real_motion_and_a_lock_is_never_reset_unasked(virtual, tmp_path):
     virtual.do(lambda workshop: workshop.machinery.mishaps.append(Action(2_200_000, "speed", 1.3)))
     with opened(virtual, tmp_path) as target:
-        outcome = Outcome(START, target.run(START))
+        outcome = Outcome(START, target.run(START), SMALL.design)
         with pytest.raises(TargetError, match="reset it by hand"):
             target.run(START)
     [demand] = outcome.demands
@@ -73,7 +73,7 @@ def test_without_consent_it_only_observes_and_opens(virtual, tmp_path):
                     target.run(trial)
         assert '"start"' not in (tmp_path / "logs" / "stimulus-board.log").read_text()
         trial = standing(Fault("link-cut", at_us=1_000_000))
-        outcome = Outcome(trial, target.run(trial))
+        outcome = Outcome(trial, target.run(trial), SMALL.design)
     assert 0 < outcome.line_opened_s < 0.2
     assert "scope.line" in outcome.observation.waveforms.levels
     assert not outputs_on(virtual)
@@ -83,5 +83,5 @@ def test_a_fault_in_an_mcu_ends_with_the_run(virtual, tmp_path):
     trial = standing(Fault("bit-stuck", "Lock.waiting", 1, bit=9, at_us=1_000_000))
     with closing(Bench(bench_file(virtual, tmp_path), SMALL)) as bench:
         bench.connect()
-        assert Outcome(trial, bench.run(trial)).line_opened_s < 0.1
+        assert Outcome(trial, bench.run(trial), SMALL.design).line_opened_s < 0.1
         assert bench.rig.controllers[0].agent.read("Lock.waiting") == 0

@@ -54,10 +54,11 @@ FAULTS = [
     Fault("bit-stuck", "Decoder.position", 1, bit=5),
     Fault("bit-stuck", "Parser.frame[3]", 1, bit=7),
     Fault("bit-stuck", "config.CYCLE_US", 1, bit=15, at_us=1),
+    Fault("flash-torn"),
     Fault("register-flip", "gpio.encoder_a.ctrl", bit=16),
     Fault("register-stuck", "gpio.line_coil.out", 1),
 ]
-TOLERATED = ("link-glitch", "console-blocked")
+TOLERATED = ("link-glitch", "console-blocked", "flash-torn")
 
 
 @pytest.fixture(scope="module")
