@@ -3,12 +3,13 @@
 import marshal
 from collections import deque
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import compress
 from operator import getitem, is_, setitem
 from typing import Any
 
 from sim.mcu.memory import Memory
-from sim.state.lanes import NUMBERS, Lanes, possibilities
+from sim.state.lanes import NUMBERS, Lanes
 from sim.state.part import Row, packed
 
 Shape = tuple[bytes, ...]
@@ -129,10 +130,15 @@ def _is_busy(store: Any, entries: list[tuple[Any, Any]]) -> bool:
 
 def _kinds(numbers: Row) -> bytes:
     """1, 1.0 and True are equal, but do not behave alike."""
-    unusual = [
-        (index, type(possibilities(each)[0])) for index, each in enumerate(numbers) if type(each) is not int
-    ]
-    return packed([(index, kind.__name__) for index, kind in unusual if kind is not int])
+    kinds = tuple(map(type, numbers))
+    if Lanes in kinds:
+        kinds = tuple([type(each.each()[0] if type(each) is Lanes else each) for each in numbers])
+    return _packed_kinds(kinds)
+
+
+@lru_cache
+def _packed_kinds(kinds: tuple[type, ...]) -> bytes:
+    return packed([(index, kind.__name__) for index, kind in enumerate(kinds) if kind is not int])
 
 
 class _Places:

@@ -8,6 +8,7 @@ from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from sim.mcu.program import LOOP_GUARD, SETTLED, UNFILTERED, Program
+from sim.mcu.reach import REACHED
 from sim.mcu.stuck_bits import unfiltered
 from sim.state.lanes import settled
 
@@ -46,6 +47,7 @@ class Importer:
             "__import__": self._import,
             "const": _unchanged,  # MicroPython's compiler knows it without an import
             LOOP_GUARD: int,
+            REACHED: program.flags,
             SETTLED: settled,
             UNFILTERED: unfiltered,
         }

@@ -46,6 +46,7 @@ class Mcu(Part):
         make_core: CoreFactory,
         agenda: Agenda,
         log: list[Event],
+        shows_causes: bool = True,
         logs_text: bool = False,
     ) -> None:
         hardware = design.hardware
@@ -55,6 +56,7 @@ class Mcu(Part):
         self._make_core = make_core
         self._agenda = agenda
         self._log = log
+        self._shows_causes = shows_causes
         self._seed = seed
         self._boot_us = round((hardware.boot_ms + draw.uniform(0, hardware.cycle_ms)) * MILLISECOND)
         self._flash_us = round(hardware.flash_write_ms * MILLISECOND)
@@ -260,11 +262,11 @@ class Mcu(Part):
             core.hold(self.holds)
             flips, self.flips = self.flips, ()
             core.flip(flips)
-        if core.causes() != self.causes:
+        if self._shows_causes and core.causes() != self.causes:
             self.show_causes(now_us)
 
     def show_causes(self, now_us: int) -> None:
-        if (causes := self._core.causes() if self._core else 0) != self.causes:
+        if (causes := self._core.causes() if self._core and self._shows_causes else 0) != self.causes:
             self.causes = causes
             self._log.append(Event(now_us, "causes", causes, str(self._channel)))
 

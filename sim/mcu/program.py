@@ -9,6 +9,7 @@ from types import CodeType
 
 from sim.design.firmware_source import GENERATED, FirmwareSource
 from sim.mcu.passive import passive_functions
+from sim.mcu.reach import Reach
 from sim.mcu.viper import rewrite_viper
 
 LOOP_GUARD, SETTLED, UNFILTERED, REFUSE = "__loop_guard__", "__settled__", "__unfiltered__", "__refuse__"
@@ -25,7 +26,8 @@ class Program:
     where a value's type or identity is asked for.
     """
 
-    def __init__(self, firmware: FirmwareSource) -> None:
+    def __init__(self, firmware: FirmwareSource, reach: Reach | None = None) -> None:
+        self.flags = reach.flags if reach else []
         trees = {path: firmware.parse(path) for path in firmware.files}
         nodes = {path: list(ast.walk(tree)) for path, tree in trees.items()}
         self.passive = passive_functions([node for each in nodes.values() for node in each])
@@ -43,6 +45,8 @@ class Program:
         for path, tree in trees.items():
             module = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
             constants = _constants(tree)
+            if reach:
+                reach.instrument(tree, path)
             code = marshal.dumps(_compiled(tree, nodes[path], path, constants))
             for name in {module, module.removeprefix("lib.")}:  # boards look in lib/ after the top folder
                 if name == module or name not in self.code:

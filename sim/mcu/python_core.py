@@ -48,8 +48,7 @@ class PythonCore(Boot):
         self._first_memory: Memory | None = None
         self._memory: Memory | None = None
         self._read_causes: Callable[[], Any] = int
-        self._stuck = StuckBits(self._find)
-        self._is_searching = False
+        self._stuck = StuckBits()
 
     def built_in(self, name: str) -> Any:
         """A new module of that name, or None if a board has none."""
@@ -148,21 +147,17 @@ class PythonCore(Boot):
         return memory if memory and memory.is_current(self.frames(), self.roots()) else self.survey()
 
     def causes(self) -> int:
-        if not self._memory:
-            self.survey()
-            self._is_searching = self._read_causes is int and "lock" in self.program.code
-        elif self._is_searching:
-            self._search()
+        if self._read_causes is int and (
+            not self._memory or ("lock" in self.program.code and self._is_starting())
+        ):
+            self.current_memory()
         causes = self._read_causes()
         return int(causes) if causes else 0
 
-    def _search(self) -> None:
-        """For words that were not there at the first sleep."""
-        mcu, before = self.mcu, self._memory
-        self._is_searching = mcu.clock.local(mcu.now_us) - mcu.booted_local < _STARTING_US
-        if self._is_searching and self.current_memory() is not before:
-            self._stuck.forget()
-            self.hold(mcu.holds)
+    def _is_starting(self) -> bool:
+        """Words that were not there at the first sleep may still come."""
+        mcu = self.mcu
+        return mcu.clock.local(mcu.now_us) - mcu.booted_local < _STARTING_US
 
     def flip(self, flips: tuple[Flip, ...]) -> None:
         for name in dict.fromkeys(name for each in possibilities(flips) for name, _ in each):
@@ -171,20 +166,26 @@ class PythonCore(Boot):
         self._stuck.enforce(everywhere=True)
 
     def hold(self, holds: tuple[Hold, ...]) -> None:
-        self._set_holds(holds)
+        self._set_holds(holds, self._find)
         self._stuck.enforce(everywhere=True)
 
-    def restored(self, holds: tuple[Hold, ...]) -> None:
-        """The words are as they were in another run, so what was found in this one no longer counts."""
+    def restored(self, holds: tuple[Hold, ...], memory: Memory) -> None:
+        """The words of this memory are as they were in another run, so later surveys no longer count."""
         if self._memory is not self._first_memory:
             self._memory = self._first_memory
             self._stuck.forget()
-        self._set_holds(holds)
+        self._set_holds(holds, memory.words.get if memory is self._memory else self._find)
 
-    def _set_holds(self, holds: tuple[Hold, ...]) -> None:
-        self._stuck.hold(holds)
-        self._is_searching |= self._stuck.is_incomplete
+    def _set_holds(self, holds: tuple[Hold, ...], find: Callable[[str], Word | None]) -> None:
+        self._stuck.hold(holds, find)
         self._after_running = self._stuck.enforce if self._stuck.polled else None
+        if self._stuck.is_incomplete and self._is_starting():
+            self._after_running = self._hold_late_words
+
+    def _hold_late_words(self) -> None:
+        if self._memory is not self.current_memory():
+            self._stuck.forget()
+        self.hold(self.mcu.holds)
 
     def _find(self, word: str) -> Word | None:
         return self.current_memory().words.get(word)

@@ -36,8 +36,7 @@ _Filters = dict[Any, _Filter]
 
 
 class StuckBits:
-    def __init__(self, find: Callable[[str], Word | None]) -> None:
-        self._find = find
+    def __init__(self) -> None:
         self._holds: tuple[Hold, ...] | None = ()
         self._filters: list[tuple[Word, _Filter]] = []
         self._intercepted: dict[int, tuple[object, type, _Filters]] = {}
@@ -49,7 +48,7 @@ class StuckBits:
         """The next `hold` looks for its words anew."""
         self._holds = None
 
-    def hold(self, holds: tuple[Hold, ...]) -> None:
+    def hold(self, holds: tuple[Hold, ...], find: Callable[[str], Word | None]) -> None:
         """Exactly these."""
         if holds is not self._holds:
             self._holds = holds
@@ -57,7 +56,7 @@ class StuckBits:
             self._filters = [
                 (word, _Filter(lanewise(_masks, holds, name, word.bits)))
                 for name in names
-                if (word := self._find(name))
+                if (word := find(name))
             ]
             self.is_incomplete = len(self._filters) < len(names)
             self.polled = [

@@ -134,7 +134,7 @@ class Rewinder:
         for mcu, rest, shape, numbers in firmware:
             if shape:
                 self._images[rest.core][1].restore(shape, numbers, just_saved)
-                rest.core.restored(mcu.holds)
+                rest.core.restored(mcu.holds, rest.memory)
         if len(self._images) > len(self._residents):
             self._images = {rest.core: self._images[rest.core] for rest in self._residents}
         self.world.log.clear()
