@@ -61,8 +61,8 @@ class Gpio(Part):
                 self.refresh_input(signal)
 
     def refresh_input(self, signal: int) -> None:
-        self.transfer[signal] = self._transfer(signal, *self._pin(signal))
-        self.set_wire(signal, self.wires[signal])
+        self.transfer[signal] = transfer = self._transfer(signal, *self._pin(signal))
+        self.levels[signal] = transfer[self.wires[signal]]
 
     def _transfer(self, signal: int, *registers: int) -> tuple[int, int]:
         unsupplied = signal in _SWITCHES and not self.wires[_SUPPLY]

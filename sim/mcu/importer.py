@@ -13,6 +13,7 @@ from sim.mcu.stuck_bits import unfiltered
 from sim.state.lanes import settled
 
 SAME_ON_BOARDS = ("array", "binascii", "collections", "errno", "heapq", "json", "math", "struct")
+WITHOUT_OLD_NAME = ("gc", "math", "micropython")  # the others can be imported with a `u` in front
 
 
 def _unchanged(value: Any) -> Any:
@@ -66,7 +67,8 @@ class Importer:
         if name in self.modules:
             return self.modules[name]
         if name not in self._code:
-            if module := self._built_in(name) or (name.startswith("u") and self._built_in(name[1:])):
+            is_old_name = name.startswith("u") and name[1:] not in WITHOUT_OLD_NAME
+            if module := self._built_in(name) or (is_old_name and self._built_in(name[1:])):
                 return module
             raise ImportError(f"no module named {name!r}")
         package, _, last = name.rpartition(".")

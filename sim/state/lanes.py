@@ -105,7 +105,8 @@ def _binary(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Ca
 
     def method(self: Lanes, other: Any) -> Any:
         if (kind := type(other)) in NUMBERS or kind is Lanes:
-            ours, theirs = self.each(), other.each() if kind is Lanes else repeat(other)
+            ours = self._values if self._lanes is self._bundle.lanes else self.each()
+            theirs = other.each() if kind is Lanes else repeat(other)
             try:
                 results = list(map(operation, theirs, ours) if reflected else map(operation, ours, theirs))
             except Exception:  # perhaps in some lanes only

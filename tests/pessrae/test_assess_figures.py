@@ -34,6 +34,13 @@ def assess(cli, tmp_path):
     return run
 
 
+def test_a_firmware_that_rules_out_a_shortcut_is_pointed_out(assess, tmp_path):
+    main = shutil.copytree(FIRMWARE, tmp_path / "copy") / "main.py"
+    main.write_text(main.read_text() + "kind = type\n")
+    outcome = assess("--firmware", main.parent, "--runs", 4, refs=["RL6"])
+    assert "runs share no execution" in outcome.stderr and "passes on `type` (main.py, line" in outcome.stderr
+
+
 def test_the_initial_design_fails_sil_2(cli, tmp_path):
     outcome = cli("assess", "--design", "initial", "--runs", 60, "--jobs", 1, "--out", tmp_path, "--json")
     result = outcome.json

@@ -10,6 +10,7 @@ from fault_injection.targets.target import CannotInject, TargetError
 from hil.captures import read_capture
 from pessrae.simulation import simulate
 from safety_analysis.inputs.errors import InputError
+from sim.design.firmware_source import BUNDLED as FIRMWARE
 from sim.trials.scenario import bundled_scenarios
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -34,6 +35,17 @@ def test_a_design_that_trips_while_it_starts_is_pointed_out(cli, tmp_path):
     (design := tmp_path / "d.toml").write_text('extends = "initial"\n[overspeed]\nthreshold_percent = 100.1')
     (scenario := tmp_path / "s.toml").write_text('start = "down"\nload = 1\nduration_s = 1')
     assert "already open at time 0" in cli("simulate", scenario, "--design", design).stderr
+
+
+def test_what_the_firmware_prints_is_shown_with_its_time(cli, tmp_path):
+    shutil.copy(FIRMWARE / "board_pico.py", tmp_path)
+    main = "import time\nfor count in range(50):\n print('count', count)\n time.sleep_ms(10)\ntime.sleep(99)"
+    (tmp_path / "main.py").write_text(main)
+    command = "simulate", "overspeed", "--design", "initial", "--firmware", tmp_path
+    lines, text = cli(*command, "--json").json["printed"], cli(*command).stdout
+    assert [(line["channel"], line["text"]) for line in lines] == [(1, f"count {n}") for n in range(50)]
+    assert lines[1]["at_s"] - lines[0]["at_s"] == pytest.approx(0.01, abs=1e-5)
+    assert "channel 1  count 0" in text and "10 more lines" in text and "count 49" in text
 
 
 def test_without_switches_a_diagnostic_off(cli):

@@ -1,4 +1,4 @@
-"""On firmware put together at random from what programmers use, the shortcuts give the events of `--plain`."""
+"""On firmware put together at random, the shortcuts give the events of `--plain`."""
 
 import random
 import re
@@ -58,12 +58,14 @@ EXTRAS = [
 ]
 LOOPS = {
     "loop": "while True:\n    cycle()\n    time.sleep_ms(10)",
-    "late loop": "time.sleep_ms(70)\nlate = [0]\nwhile True:\n    cycle()\n    word |= late[0]\n    time.sleep(0.013)",
+    "late loop": "time.sleep_ms(70)\nlate = [0]\n"
+    "while True:\n    cycle()\n    word |= late[0]\n    time.sleep(0.013)",
     "two sleeps": "while True:\n    time.sleep_ms(4)\n    cycle()\n    time.sleep_ms(11)",
     "timer": "timer = Timer(period=15, callback=cycle)",
     "hard timer": "Timer(freq=70, hard=True, callback=cycle)\nwhile True:\n    machine.idle()",
     "timer and loop": "Timer(period=9, callback=cycle)\nwhile True:\n    lamp.on()\n    time.sleep_ms(50)",
-    "sum": "def nap():\n    time.sleep_ms(10)\n    return 0\nwhile True:\n    cycle()\n    cycles = cycles + nap()",
+    "sum": "def nap():\n    time.sleep_ms(10)\n    return 0\n"
+    "while True:\n    cycle()\n    cycles = cycles + nap()",
     "asyncio": "import asyncio\nasync def main():\n    while True:\n        cycle()\n"
     "        await asyncio.sleep_ms(10)\nasyncio.run(main())",
 }

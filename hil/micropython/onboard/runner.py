@@ -56,7 +56,7 @@ class Runner:
         sys.modules.clear()  # the firmware may use our modules' names for its own
         sys.modules["_asyncio"] = task_queue
         for name, module in modules.items():
-            for spelling in (name, "u" + name):
+            for spelling in (name,) if name == "micropython" else (name, "u" + name):
                 if spelling not in self._modules:
                     sys.modules[spelling] = module
         builtins.open = services["open"]

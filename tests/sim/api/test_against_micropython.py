@@ -136,11 +136,11 @@ PROGRAMS = {
         print(ticks_diff(ticks_add(start, -5), start), ticks_diff(ticks_add(0, -1), 1), gmtime(10**9)[:8])
     """,
     "u-names": """
-        import ustruct, ubinascii, ujson, uarray, ucollections, uerrno, uheapq, uio, uos, usys, uselect, umachine
-        import gc, urandom
+        import ustruct, ubinascii, ujson, uarray, ucollections, uerrno, uheapq, uio, uos, usys
+        import uselect, umachine, urandom, gc
         gc.collect()
-        print(ubinascii.hexlify(ustruct.pack("<h", -2)), ujson.dumps([1, None]), uerrno.ENOENT, gc.mem_free() > 0)
-        print(usys.implementation.name, uio.StringIO("text").read(), uselect.POLLIN)
+        print(ubinascii.hexlify(ustruct.pack("<h", -2)), ujson.dumps([1, None]), uerrno.ENOENT)
+        print(usys.implementation.name, uio.StringIO("text").read(), uselect.POLLIN, gc.mem_free() > 0)
     """,
     "star": "from time import *\nprint(ticks_diff(3, 1))",
     "emitters": """
@@ -172,7 +172,8 @@ PROGRAMS = {
             print(file.readline(), list(file))
         with open("b", "r+b") as file:
             buffer = bytearray(3)
-            print(file.readinto(buffer), bytes(buffer), file.tell(), file.seek(0), file.write(bytearray(b"ON")))
+            print(file.readinto(buffer), bytes(buffer), file.tell())
+            print(file.seek(0), file.write(bytearray(b"ON")))
         print(open("b", "rb").read(4), os.listdir(), os.stat("b")[6], os.stat("b")[0] & 0xF000)
         os.remove("b")
         for call in (open, os.stat, os.remove):

@@ -107,7 +107,8 @@ def test_a_second_uart_does_not_disturb_the_link(run):
 
 @pytest.mark.parametrize(("cut_ms", "kept"), [(100, "['new']"), (200, "['lock']")])
 def test_a_rename_is_all_or_nothing_when_the_power_fails(run, cut_ms, kept):
-    main = "import os\nprint(os.listdir())\nif not os.listdir():\n open('new', 'w').close()\n os.rename('new', 'lock')"
+    main = "import os\nprint(os.listdir())\n"
+    main += "if not os.listdir():\n open('new', 'w').close()\n os.rename('new', 'lock')"
     cut = [Action(cut_ms * 1000, "power-off"), Action(300_000, "power-on")]
     assert printed(run(main, actions=cut)) == ["[]", kept]
 
@@ -125,7 +126,8 @@ def test_random_numbers_repeat_with_the_seed(run):
 
 
 def test_text_is_joined_into_lines_and_bytes_are_not_shown(run):
-    main = "import sys\nprint(1, 2, sep='-', end='')\nsys.stdout.write('!\\nlast')\nsys.stdout.buffer.write(b'x')"
+    main = "import sys\nprint(1, 2, sep='-', end='')\n"
+    main += "sys.stdout.write('!\\nlast')\nsys.stdout.buffer.write(b'x')"
     assert printed(run(main, 0.1)) == ["1-2!", "last"]
 
 

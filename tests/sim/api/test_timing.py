@@ -246,7 +246,7 @@ def test_a_reset_drops_the_pins_and_reads_as_the_watchdog_s_on_a_pico(run):
         "def nothing(): pass\nact = nothing\ndef handler(pin): act()\nact = line.off",
         "write = line.value\ndef handler(pin): write(0)",
         "class Log:\n def off(self): pass\ndef handler(pin): line.off()",
-        "class Coil:\n @property\n def dropped(self): line.off()\ncoil = Coil()\ndef handler(pin): coil.dropped",
+        "class Coil:\n @property\n def down(s): line.off()\ncoil = Coil()\ndef handler(pin): coil.down",
         "class Coil:\n def __setitem__(s, k, v): line.off()\ncoil = Coil()\ndef handler(pin): coil[0] = 0",
         "class Coil:\n def value(self): line.off()\nread = Coil().value\ndef handler(pin): read()",
         "def count(): pass\ndef handler(pin, count=line.off): count()",
