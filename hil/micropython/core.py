@@ -105,7 +105,7 @@ class MicroPythonCore(Boot):
         modules += [Module(self, name, {}) for name in ONLY_ON_BOARDS]
         services = {
             "open": library.open,
-            "turn": self.turn,
+            "turn": self.turn_often,
             "level_index": level_index,
             "has_deadline": self._note_deadline,
             "complain": lambda traceback: self.complain(_described(traceback)),

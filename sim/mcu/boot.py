@@ -330,9 +330,13 @@ class Boot(ABC):
         self.has_deadline = False
         self.sleep(duration_us)
 
-    def turn(self, count: int = 1) -> None:
+    def turn_often(self, count: int) -> None:
+        self._turns += count - 1
+        self.turn()
+
+    def turn(self) -> None:
         """A loop has gone round. One that does not sleep must still let time pass."""
-        self._turns += count
+        self._turns += 1
         if self._turns > FREE_TURNS:
             self._turns = FREE_TURNS - _TURNS_AT_ONCE + 1
             if self._closed:

@@ -5,6 +5,7 @@ import ctypes
 import sys
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from operator import getitem, is_, setitem
 from types import (
@@ -28,6 +29,7 @@ from sim.state.part import give_own_dict
 
 Store = dict[Any, Any] | list[Any] | bytearray
 _IMMUTABLE = (int, float, Lanes, str, bytes, tuple, type(None))
+_CONTAINERS = (list, bytearray, array.array, dict)
 _WORDY = (int, float, Lanes, bytes)
 _UNCHANGING = {int, bool, float, Lanes, str, bytes, FunctionType, MethodType, ModuleType, type}
 _OF_EVERY_MODULE = {*vars(ModuleType("")), "__builtins__", "__annotations__"}
@@ -118,6 +120,10 @@ class Memory:
                 continue
             if key.startswith("__") or key in skipped:
                 self._is_new(value)
+            elif type(value) is int:  # as most are, and every boot is surveyed
+                self.words[f"{name}.{key}"] = Word(
+                    INT_BITS, reader(values, key), partial(setitem, values, key), owner, key
+                )
             elif not self._passed_over(f"{name}.{key}", value):
                 getter, setter = reader(values, key), partial(setitem, values, key)
                 self._slot(f"{name}.{key}", getter, setter, owner=owner, key=key)
@@ -135,7 +141,7 @@ class Memory:
         if isinstance(value, (int, float)):
             bits = 1 if isinstance(value, bool) else FLOAT_BITS if isinstance(value, float) else bits
             self.words[name] = Word(bits, get, put, owner, key)
-        elif isinstance(value, tuple | bytes):
+        elif isinstance(value, (tuple, bytes)):
             for index in range(len(value)):
                 element = partial(_element, get, index), partial(_replace_element, get, put, index)
                 self._slot(f"{name}[{index}]", *element, bits=8 if isinstance(value, bytes) else INT_BITS)
@@ -145,7 +151,10 @@ class Memory:
     def _passed_over(self, name: str, value: Any) -> bool:
         """True if it is no word and holds none directly. Any object is queued to be opened."""
         if isinstance(value, tuple):
-            return all(self._passed_over(f"{name}[{index}]", each) for index, each in enumerate(value))
+            return all(
+                type(each) is str or self._passed_over(f"{name}[{index}]", each)
+                for index, each in enumerate(value)
+            )
         if self._is_new(value) and not isinstance(value, _STATELESS):
             self._queue.append((name, value))
         return not isinstance(value, _WORDY)
@@ -158,21 +167,21 @@ class Memory:
         return True
 
     def _open(self, name: str, value: Any) -> None:
-        if isinstance(value, list | bytearray | array.array | dict):
+        if isinstance(value, _CONTAINERS):
             self._container(name, value)
         elif isinstance(value, MethodType):
             if self._is_firmware(type(value.__self__)) or isinstance(value.__self__, Peripheral):
                 self._slot(name, lambda: value.__self__, _immutable)
         elif isinstance(value, FunctionType):
             self._function(value)
-        elif isinstance(value, CoroutineType | GeneratorType):
+        elif isinstance(value, (CoroutineType, GeneratorType)):
             self._suspended(name, value)
         elif isinstance(value, type):
             if self._is_firmware(value):
                 self._class(value)
         elif self._is_firmware(type(value)) and hasattr(value, "__dict__"):
             self._namespace(self._numbered(type(value).__name__), give_own_dict(value), value)
-        elif not (isinstance(value, ModuleType | Peripheral) or is_closed_file(value)):
+        elif not (isinstance(value, (ModuleType, Peripheral)) or is_closed_file(value)):
             self._block(f"a {type(value).__name__} ({name})")
 
     def _numbered(self, name: str) -> str:
@@ -205,10 +214,13 @@ class Memory:
         if isinstance(value, array.array):
             bits = min(INT_BITS, 8 * value.itemsize)
         store = _store_in_array if isinstance(value, array.array) else setitem
+        owner = value if isinstance(value, Buffer) else None
         for key in list(value) if isinstance(value, dict) else range(len(value)):
-            if not self._passed_over(f"{name}[{key}]", value[key]):
-                access = reader(value, key), partial(store, value, key)
-                self._slot(f"{name}[{key}]", *access, bits, value if isinstance(value, Buffer) else None, key)
+            place = f"{name}[{key}]"
+            if type(value[key]) is int:
+                self.words[place] = Word(bits, reader(value, key), partial(store, value, key), owner, key)
+            elif not self._passed_over(place, value[key]):
+                self._slot(place, reader(value, key), partial(store, value, key), bits, owner, key)
 
     def _class(self, kind: type) -> None:
         for key, value in sorted(vars(kind).items()):
@@ -235,7 +247,8 @@ class Memory:
             self._block(f"a closure ({function.__qualname__})")
         for key, cell in zip(function.__code__.co_freevars, cells, strict=True):
             access = partial(getattr, cell, "cell_contents"), partial(setattr, cell, "cell_contents")
-            self._slot(f"{function.__name__}.{key}", *access)
+            with suppress(ValueError):  # it has not been assigned yet
+                self._slot(f"{function.__name__}.{key}", *access)
 
     def owns(self, frame: FrameType) -> bool:
         return frame.f_globals.get("__builtins__") is self._builtins

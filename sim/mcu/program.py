@@ -6,6 +6,7 @@ import ast
 import marshal
 from collections.abc import Iterator
 from types import CodeType
+from typing import TypeVar
 
 from sim.design.firmware_source import GENERATED, FirmwareSource
 from sim.mcu.passive import passive_functions
@@ -13,6 +14,8 @@ from sim.mcu.reach import Reach
 from sim.mcu.viper import rewrite_viper
 
 LOOP_GUARD, SETTLED, UNFILTERED, REFUSE = "__loop_guard__", "__settled__", "__unfiltered__", "__refuse__"
+
+Node = TypeVar("Node", bound=ast.AST)
 
 _CYCLE_SETTING = "CYCLE_US"
 _INSPECTING = ("type", "isinstance", "id", "hasattr", "dir")
@@ -67,19 +70,21 @@ def _compiled(tree: ast.Module, nodes: list[ast.AST], path: str, constants: set[
             case ast.FunctionDef():
                 _apply_emitter(node, constants)
             case ast.While():
-                node.body.insert(0, ast.copy_location(ast.Expr(_call(LOOP_GUARD)), node))
+                node.body.insert(0, _at(node, ast.Expr(_call(node, LOOP_GUARD))))
             case ast.Call(ast.Name("type"), [only]) if type(only) is not ast.Starred:
-                node.func, node.args = ast.Name(UNFILTERED, ast.Load()), [_call("type", _call(SETTLED, only))]
+                node.func, node.args = (
+                    _at(node, ast.Name(UNFILTERED, ast.Load())),
+                    [_call(node, "type", _call(node, SETTLED, only))],
+                )
             case ast.Call(ast.Name("isinstance" | "id" | "hasattr" | "dir"), [first, *_]) | ast.Call(
                 ast.Name("getattr"), [first, _, _]
             ) if type(first) is not ast.Starred:
-                node.args[0] = _call(SETTLED, first)
+                node.args[0] = _call(node, SETTLED, first)
             case ast.Compare(_, [ast.Is() | ast.IsNot()], [ast.Constant(None)]):
                 pass  # in the firmware, lanes hold only numbers
             case ast.Compare(left, tests, others) if any(type(test) in (ast.Is, ast.IsNot) for test in tests):
-                node.left = _call(SETTLED, left)
-                node.comparators = [_call(SETTLED, each) for each in others]
-    ast.fix_missing_locations(tree)
+                node.left = _call(node, SETTLED, left)
+                node.comparators = [_call(node, SETTLED, each) for each in others]
     # MicroPython never evaluates annotations.
     code: CodeType = compile(tree, path, "exec", __future__.annotations.compiler_flag, dont_inherit=True)
     return code
@@ -93,13 +98,18 @@ def _apply_emitter(function: ast.FunctionDef, constants: set[str]) -> None:
                 function.decorator_list.remove(decorator)
                 if emitter == "viper":
                     rewrite_viper(function, constants)
+                    ast.fix_missing_locations(function)
             case ast.Attribute(ast.Name("micropython"), emitter):
-                refusal = ast.copy_location(_call(REFUSE, ast.Constant(f"micropython.{emitter}")), decorator)
-                function.decorator_list = [refusal]
+                name = _at(decorator, ast.Constant(f"micropython.{emitter}"))
+                function.decorator_list = [_call(decorator, REFUSE, name)]
 
 
-def _call(name: str, *arguments: ast.expr) -> ast.Call:
-    return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
+def _call(place: ast.AST, name: str, *arguments: ast.expr) -> ast.Call:
+    return _at(place, ast.Call(_at(place, ast.Name(name, ast.Load())), list(arguments), []))
+
+
+def _at(place: ast.AST, node: Node) -> Node:
+    return ast.copy_location(node, place)
 
 
 def _constants(tree: ast.Module) -> set[str]:

@@ -200,7 +200,7 @@ class Poll(Peripheral):
     def _events(self) -> list[tuple[Any, int]]:
         found = []
         for stream, wanted in self._watched.values():
-            ours = isinstance(stream, UART | ConsoleText | ConsoleBytes)
+            ours = isinstance(stream, (UART, ConsoleText, ConsoleBytes))
             if events := wanted & (stream._ready() if ours else stream.ioctl(_POLL_REQUEST, wanted)):
                 found.append((stream, events))
         return found
