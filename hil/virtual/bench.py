@@ -8,6 +8,7 @@ import select
 import tempfile
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -30,29 +31,26 @@ T = TypeVar("T")
 
 
 class VirtualBench:
-    """Runs in a thread from construction until `close`."""
+    """Runs from construction until `close`, all in one thread: a boot cannot move to another."""
 
     def __init__(
         self, build: Build, scope: str | None = "rigol", testbed: bool = False, agent: bool = True
     ) -> None:
         self._build = build
         self._agent = agent
-        self._lock = threading.Lock()
+        self._hurried_us = 0
         self._stopping = threading.Event()
         self._cues: list[tuple[int, Callable[[Workshop], object]]] = []
         self.failure: Exception | None = None
         with ExitStack() as closing:
             folder = Path(closing.enter_context(tempfile.TemporaryDirectory(prefix="pessrae-bench-")))
             virtual_scope = closing.enter_context(VirtualScope(scope)) if scope else None
-            self._workshop = workshop = Workshop(build, folder, virtual_scope, testbed, agent)
-            closing.callback(workshop.close)
-            workshop.stimulus.switch_on()
-            while workshop.circuit.now_us < READY_US:
-                workshop.step()
-            workshop.serve_ports()
+            self._thread = closing.enter_context(ThreadPoolExecutor(1, "virtual bench"))
+            self._workshop = Workshop(build, folder, virtual_scope, testbed, agent)
+            closing.callback(self.do, Workshop.close)
+            self.do(_switch_on)
             self._closing = closing.pop_all()
-        self._thread = threading.Thread(target=self._serve, name="virtual bench", daemon=True)
-        self._thread.start()
+        self._thread.submit(self._serve)
 
     def __enter__(self) -> Self:
         return self
@@ -62,7 +60,6 @@ class VirtualBench:
 
     def close(self) -> None:
         self._stopping.set()
-        self._thread.join()
         self._closing.close()
 
     def wait(self) -> None:
@@ -98,27 +95,27 @@ class VirtualBench:
 
     def do(self, action: Callable[[Workshop], T]) -> T:
         """Look at the bench, or meddle with it, between two frames."""
-        with self._lock:
-            return action(self._workshop)
+        return self._thread.submit(action, self._workshop).result()
 
     def cue(self, after_s: float, action: Callable[[Workshop], object]) -> None:
         """Do this once, when a program has been playing for so long."""
-        with self._lock:
-            self._cues.append((round(after_s * SECOND), action))
+        self.do(lambda _: self._cues.append((round(after_s * SECOND), action)))
 
     def _serve(self) -> None:
-        workshop, hurried_us = self._workshop, 0
+        """At most a frame, and then it queues up again, behind whatever the host wants done."""
+        workshop = self._workshop
+        if self._stopping.is_set():
+            return
         try:
-            while not self._stopping.is_set():
-                with self._lock:
-                    workshop.serve_ports()
-                    owing = [port for port in workshop.ports if port.owes_reply]
-                    hurried_us = hurried_us + FRAME_US if owing and workshop.stimulus.port not in owing else 0
-                    descriptors = [port.descriptor for port in workshop.ports if port.descriptor is not None]
-                if (owing and hurried_us < _LONGEST_HURRY_US) or not _host_speaks(descriptors):
-                    with self._lock:
-                        workshop.step()
-                        self._take_cues()
+            workshop.serve_ports()
+            owing = [port for port in workshop.ports if port.owes_reply]
+            is_hurried = owing and workshop.stimulus.port not in owing
+            self._hurried_us = self._hurried_us + FRAME_US if is_hurried else 0
+            descriptors = [port.descriptor for port in workshop.ports if port.descriptor is not None]
+            if (owing and self._hurried_us < _LONGEST_HURRY_US) or not _host_speaks(descriptors):
+                workshop.step()
+                self._take_cues()
+            self._thread.submit(self._serve)
         except Exception as error:
             self.failure = error
             workshop.close()  # the host then sees its ports go, and does not wait in vain
@@ -130,6 +127,13 @@ class VirtualBench:
             for cue in [cue for cue in self._cues if workshop.circuit.now_us - started_us >= cue[0]]:
                 self._cues.remove(cue)
                 cue[1](workshop)
+
+
+def _switch_on(workshop: Workshop) -> None:
+    workshop.stimulus.switch_on()
+    while workshop.circuit.now_us < READY_US:
+        workshop.step()
+    workshop.serve_ports()
 
 
 def _host_speaks(descriptors: list[int]) -> bool:
