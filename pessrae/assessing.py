@@ -14,6 +14,7 @@ from fault_injection.execution.local_pool import LocalPool, usable_cores
 from fault_injection.execution.runner import Progress, run_campaign
 from fault_injection.execution.worker import Executor
 from fault_injection.experiment import row_key
+from fault_injection.judging.design_rows import check_row_names
 from fault_injection.judging.space import FaultSpace
 from fault_injection.store import FILE_NAME, Store
 from fault_injection.targets.choice import TargetChoice
@@ -80,6 +81,7 @@ def _checked(sheet: Worksheet, design: Design) -> list[str]:
         if name not in FUNCTIONS:
             cause = unknown_name("safety function", name, list(FUNCTIONS))
             raise InputError(cause, sheet.path, "column safety_functions")
+    check_row_names(design, sheet.rows)
     unmapped = [row_key(row) for row in sheet.rows if row_key(row) not in design.faults]
     listed = f"no fault in the design for {', '.join(unmapped)}: not injected, and credited 0 %"
     unused = f"{sheet.path}: columns not used: {listed_columns(sheet.unused_columns)}"

@@ -3,61 +3,28 @@
 import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from fault_injection.assessment.common_causes import CommonCauses
 from fault_injection.assessment.coverage import RowEvidence
+from fault_injection.assessment.functions import FIGURES, FunctionAssessment, assess_functions, start_tests_of
+from fault_injection.assessment.single_faults import SingleFaultVerdict
+from fault_injection.assessment.split_rows import bounded_by_function
 from fault_injection.assessment.timing import Distribution
 from fault_injection.assessment.worth import DiagnosticWorth, read_losses
 from fault_injection.experiment import Response, Run, Verdict, row_key
 from fault_injection.findings.combinations import read_combinations
 from fault_injection.findings.hazard_groups import read_hazard_groups
+from fault_injection.judging.design_rows import typed_rows
 from fault_injection.judging.probes import probes_of
 from fault_injection.judging.routine import Routines
 from fault_injection.store import FILE_NAME, Store
-from safety_analysis.fmeda.improvement import Gap, rank_gaps, routes_to_sil
-from safety_analysis.fmeda.totals import Totals, total_rows
-from safety_analysis.fmeda.voting import Conditions
-from safety_analysis.fmeda.worksheet import Row, rows_of_function
+from safety_analysis.fmeda.improvement import routes_to_sil
+from safety_analysis.fmeda.worksheet import Row
 
 MAIN_FUNCTION = "overspeed"
-FIGURES = ("claimed", "measured", "credited")
-
-
-@dataclass(frozen=True)
-class FunctionAssessment:
-    name: str
-    target_sil: int
-    claimed: Totals
-    measured: Totals
-    credited: Totals
-    rows: Sequence[Row]
-    """With credited coverage."""
-    probed: bool
-    """The target could make all of its demands. If not, nothing shows that it works, and it earns no SIL."""
-
-    @property
-    def sil(self) -> int:
-        return self.credited.sil if self.probed else 0
-
-    @property
-    def target_met(self) -> bool:
-        return self.sil >= self.target_sil
-
-    @property
-    def gaps(self) -> Sequence[Gap]:
-        return rank_gaps(self.rows, self.credited.channels)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "sil": self.sil,
-            "target_sil": self.target_sil,
-            "target_met": self.target_met,
-            "probed": self.probed,
-            **{figure: getattr(self, figure).to_json() for figure in FIGURES},
-        }
+SCOPE = "The figures cover the controller and its sensors, not the contactors and brakes that it commands."
 
 
 class Assessment:
@@ -70,7 +37,8 @@ class Assessment:
         self.design = self.campaign.design
         self.finished: dict[str, str] | None = store.note("finished")
         """When, and with which versions; None if the campaign was cut short."""
-        self.rows = [RowEvidence(row) for row in self.campaign.rows]
+        self.start_tests = start_tests_of(self.design)
+        rows = [self._without_runs(row) for row in typed_rows(self.design, self.campaign.rows)]
         self.verdicts: Counter[Verdict] = Counter()
         self.hazards = 0
         self.hazards_by_function: Counter[str] = Counter()
@@ -88,17 +56,23 @@ class Assessment:
         self.unprobed: list[str] = baseline["unprobed"]
         self._add_responses([Response(*response) for response in baseline["responses"]])
         by_key: defaultdict[str, list[RowEvidence]] = defaultdict(list)
-        for evidence in self.rows:
+        for evidence in rows:
             by_key[row_key(evidence.claimed)].append(evidence)
         for run in store.runs("single"):
             self._count(run)
             for evidence in by_key[run.experiment.rows[0]]:
                 self._credit(run, evidence)
+        self.rows = bounded_by_function(rows, self.design.functions, self.design.channels)
         self.errors = sum(1 for _ in store.runs(verdict=Verdict.ERROR))
         """Runs of any series that could not be carried out."""
         self.hazard_groups = read_hazard_groups(store)
         self.combinations = read_combinations(store)
-        self._losses = read_losses(store)
+        self.common_causes = CommonCauses.of(self.combinations, self.probes)
+        self._losses = read_losses(store, self._routines)
+
+    def _without_runs(self, row: Row) -> RowEvidence:
+        fault_tolerance = row.copies(self.design.channels) - 1
+        return RowEvidence(row, starts_count=self.start_tests.earn_credit(fault_tolerance))
 
     def _count(self, run: Run) -> None:
         _, experiment, result = run
@@ -121,6 +95,7 @@ class Assessment:
         evidence.verdicts[result.verdict] += 1
         evidence.enumerated[result.verdict] += run.experiment.enumerated
         evidence.hazards += result.hazard
+        evidence.starts.add(run, self._routines)
         evidence.failed_functions |= self._functions_of(result.bare_failed + result.missed)
         if result.verdict is Verdict.NOT_INJECTED:
             evidence.reasons_not_injected.add(result.note)
@@ -132,14 +107,15 @@ class Assessment:
 
     @cached_property
     def functions(self) -> dict[str, FunctionAssessment]:
-        return self._functions_from(self.rows)
+        return self._functions_from(self.rows, self.common_causes)
 
     @cached_property
     def worth(self) -> list[DiagnosticWorth]:
         """The most valuable first. Empty unless the campaign measured it, to its end."""
         found = []
         for diagnostic, loss in self._losses.items():
-            off = self._functions_from([loss.applied_to(evidence) for evidence in self.rows])
+            rows = [loss.applied_to(evidence) for evidence in self.rows]
+            off = self._functions_from(rows, self.common_causes.doubting(set(loss.lost)))
             earned = {
                 name: off[name].credited.pfh_fit - function.credited.pfh_fit
                 for name, function in self.functions.items()
@@ -159,27 +135,22 @@ class Assessment:
             )
         return sorted(found, key=lambda worth: (-worth.earned_fit, -worth.lost))
 
-    def _functions_from(self, evidence: Sequence[RowEvidence]) -> dict[str, FunctionAssessment]:
-        sheets = {figure: [getattr(row, figure) for row in evidence] for figure in FIGURES}
-        conditions = Conditions(**self.design.analysis.model_dump(exclude={"running_s"}))
-        unprobed = self._functions_of(self.unprobed)
-        found = {}
-        for name in self.design.functions:
-            target_sil = self.design.limits(name).sil
-            claimed, measured, credited = (
-                total_rows(
-                    rows_of_function(rows, name),
-                    self.design.channels,
-                    target_sil or None,
-                    conditions=conditions,
-                )
-                for rows in sheets.values()
-            )
-            rows = rows_of_function(sheets["credited"], name)
-            found[str(name)] = FunctionAssessment(
-                name, target_sil, claimed, measured, credited, rows, name not in unprobed
-            )
-        return found
+    def _functions_from(
+        self, rows: Sequence[RowEvidence], causes: CommonCauses
+    ) -> dict[str, FunctionAssessment]:
+        return assess_functions(self.design, rows, causes, self._functions_of(self.unprobed))
+
+    @cached_property
+    def single_faults(self) -> SingleFaultVerdict:
+        return SingleFaultVerdict(self.rows, self.design, self._is_complete and not self.unprobed)
+
+    @property
+    def single_fault_met(self) -> bool:
+        return self.single_faults.met
+
+    @property
+    def excluded_fit(self) -> float:
+        return self.single_faults.excluded_fit
 
     @property
     def main(self) -> FunctionAssessment:
@@ -190,10 +161,18 @@ class Assessment:
         return self.verdicts.total()
 
     @property
-    def target_met(self) -> bool:
+    def _is_complete(self) -> bool:
+        return self.finished is not None and not self.errors
+
+    @property
+    def sil_targets_met(self) -> bool:
         """By every function, in a campaign that is complete."""
-        complete = self.finished is not None and not self.errors
-        return complete and all(function.target_met for function in self.functions.values())
+        return self._is_complete and all(function.target_met for function in self.functions.values())
+
+    @property
+    def target_met(self) -> bool:
+        """Every SIL target, and the single-fault target if the design sets it."""
+        return self.sil_targets_met and not self.single_faults.misses_target
 
     def open_store(self) -> Store:
         return Store.open(self._path)
@@ -225,6 +204,18 @@ class Assessment:
             "replay": self.replay_command(run),
         }
 
+    def common_cause_of(self, evidence: RowEvidence) -> str | None:
+        return self.common_causes.standing(evidence) if self.design.channels > 1 else None
+
+    def exclusion_of(self, evidence: RowEvidence) -> str | None:
+        return self.design.single_faults.exclusions.get(row_key(evidence.claimed))
+
+    def _row_to_json(self, evidence: RowEvidence) -> dict[str, Any]:
+        return evidence.to_json() | {
+            "common_cause": self.common_cause_of(evidence),
+            "excluded": self.exclusion_of(evidence),
+        }
+
     def to_json(self) -> dict[str, Any]:
         return self.figures_to_json() | {"findings": [self.finding_to_json(run) for run in self.findings()]}
 
@@ -234,13 +225,19 @@ class Assessment:
         return {
             "target_met": self.target_met,
             "sil": main.sil,
+            "single_fault_met": self.single_fault_met,
+            "excluded_fit": self.excluded_fit,
+            "single_faults": self.single_faults.to_json(),
+            "scope": SCOPE,
+            "hours_between_starts": self.start_tests.hours_between_starts,
+            "demands_per_year": self.start_tests.demands_per_year,
             "runs": self.runs,
             "hazards": self.hazards,
             "errors": self.errors,
             "verdicts": {verdict.value: self.verdicts[verdict] for verdict in Verdict},
             **{figure: getattr(main, figure).to_json() for figure in FIGURES},
             "functions": [function.to_json() for function in self.functions.values()],
-            "rows": [evidence.to_json() for evidence in self.rows],
+            "rows": [self._row_to_json(evidence) for evidence in self.rows],
             "gaps": [gap.to_json() for gap in main.gaps],
             "routes": [route.to_json() for route in routes_to_sil(main.rows, main.credited)],
             "detection_time": self.detection.to_json(),

@@ -50,6 +50,9 @@ class Comparison:
         self.differences = after.campaign.differences(before.campaign)
         self.runs = match_runs(before, after, self._tolerance.time_ms)
         self.functions = _changed(self._function_figures())
+        self.elements = _changed(self._element_figures())
+        self.single_faults = _changed(self._single_fault_figures())
+        self.conditions = _changed(self._conditions())
         self.rows = _changed(self._row_figures())
         self.times = _changed(self._times())
         self.new_hazards: list[str] = []
@@ -70,6 +73,8 @@ class Comparison:
             found.append(f"a worse verdict in {self.runs.worse} of {self.runs.matched} matched experiments")
         if self.after.errors:
             found.append(f"runs that ended in an error: {self.after.errors}")
+        if self.before.single_fault_met and not self.after.single_fault_met:
+            found.append("the single-fault verdict is no longer met")
         for change in self.functions + self.times:
             if change.regression:
                 before, after = ("none" if x is None else f"{x:.4g}" for x in (change.before, change.after))
@@ -89,7 +94,7 @@ class Comparison:
             "untried_hazards": self.untried_hazards,
             **{
                 name: [each._asdict() for each in getattr(self, name)]
-                for name in ("functions", "rows", "times")
+                for name in ("functions", "elements", "single_faults", "conditions", "rows", "times")
             },
         }
 
@@ -111,6 +116,28 @@ class Comparison:
             yield Change(name, "pfh_fit", was.pfh_fit, now.pfh_fit, risen)
             yield Change(name, "sff", was.channel.rates.sff, now.channel.rates.sff)
             yield Change(name, "dc", was.channel.rates.dc, now.channel.rates.dc)
+
+    def _element_figures(self) -> Iterator[Change]:
+        """No regression by itself: only the weakest sets the SIL."""
+        old, new = (
+            {
+                f"{name}: {each.name}{' (shared)' * each.shared}": each.sil_limit
+                for name, function in side.functions.items()
+                for each in function.elements
+            }
+            for side in (self.before, self.after)
+        )
+        return (Change(key, "sil_limit", old.get(key), new.get(key)) for key in old | new)
+
+    def _single_fault_figures(self) -> Iterator[Change]:
+        old, new = self.before.single_faults, self.after.single_faults
+        yield Change("single faults", "met", old.met, new.met, old.met > new.met)
+        yield Change("single faults", "hazard_fit", old.hazard_fit, new.hazard_fit)
+        yield Change("single faults", "excluded_fit", old.excluded_fit, new.excluded_fit)
+
+    def _conditions(self) -> Iterator[Change]:
+        old, new = (side.design.analysis.model_dump() for side in (self.before, self.after))
+        return (Change(f"analysis.{name}", "value", old[name], new[name]) for name in old)
 
     def _row_figures(self) -> Iterator[Change]:
         """No regression by itself: what a row loses shows in its runs and in its functions."""

@@ -1,7 +1,7 @@
 """The fault tree of "the line fails to open on demand", from a design and what its campaign measured.
 
-Every event has a constant rate and lasts until the next proof test. A failure that is detected is no event,
-since the runs showed that it opens the line.
+Every event has a constant rate and lasts until the next proof test, or until the next start if that reveals
+it. Any other detected failure is no event, since the runs showed that it opens the line.
 """
 
 import math
@@ -35,6 +35,8 @@ class Event(NamedTuple):
     description: str
     fit: float
     ref: str
+    mean_hours: float | None = None
+    """How long it has lasted on average, unless it lasts until the proof test."""
 
 
 class PartRank(NamedTuple):
@@ -54,7 +56,7 @@ class SystemTree:
     """`rows` and `totals` are those of one safety function. Rows are named as `REF:MODE`.
 
     `pairs` are rows that defeated the controller together, the hidden one first. `common_causes` are rows
-    that defeated it by striking all channels at once.
+    that defeated it by striking all channels at once, or may. `wait_hours` is the mean time until a start.
     """
 
     def __init__(
@@ -63,10 +65,11 @@ class SystemTree:
         totals: Totals,
         pairs: Collection[tuple[str, str]] = (),
         common_causes: Collection[str] = (),
+        wait_hours: float = 0.0,
     ) -> None:
         self._totals = totals
         self._conditions = totals.conditions
-        self._top = _Branches(rows, totals).top(pairs, common_causes)
+        self._top = _Branches(rows, totals, wait_hours).top(pairs, common_causes)
 
     @cached_property
     def tree(self) -> FaultTree:
@@ -120,7 +123,9 @@ class SystemTree:
         def add(node: _Gate | Event) -> str:
             if isinstance(node, Event):
                 rate = 0.0 if node.ref == perfect_ref else node.fit / HOURS_PER_FIT
-                return build.event(node.name, -math.expm1(-rate * hours), node.description)
+                return build.event(
+                    node.name, -math.expm1(-rate * (node.mean_hours or hours)), node.description
+                )
             inputs = [add(each) for each in node.inputs] or [build.event("No dangerous failure", 0.0)]
             return (build.all_of if node.needs_all else build.any_of)(node.name, inputs, node.description)
 
@@ -138,13 +143,14 @@ def system_tree(assessment: Assessment) -> SystemTree:
         for evidence in assessment.rows
         if rows_of_function([evidence.credited], main.name) or row_key(evidence.claimed) in involved
     ]
-    return SystemTree(rows, main.credited, measured.row_pairs, measured.common_cause_rows)
+    common = {row_key(evidence.claimed) for evidence in rows if assessment.common_cause_of(evidence)}
+    return SystemTree(rows, main.credited, measured.row_pairs, common, assessment.start_tests.mean_wait_hours)
 
 
 class _Branches:
     """Names end in words of ours, which keeps them apart whatever the user's parts are called."""
 
-    def __init__(self, rows: Sequence[RowEvidence], totals: Totals) -> None:
+    def __init__(self, rows: Sequence[RowEvidence], totals: Totals, wait_hours: float) -> None:
         self._evidence: defaultdict[str, list[RowEvidence]] = defaultdict(list)
         """Rows of the same name, as in two blocks, share their runs."""
         for evidence in rows:
@@ -157,11 +163,14 @@ class _Branches:
         self._alone = [(row, self._channels * share * row.undetected_fit) for row, share in own]
         self._covered = [(row, (1 - share) * row.undetected_fit) for row, share in own]
         """What another channel covers for."""
+        self._wait_hours = wait_hours
+        self._start_tested = [(each.claimed, each.start_tested_fit) for each in rows] if wait_hours else []
 
     def top(self, pairs: Collection[tuple[str, str]], common_causes: Collection[str]) -> _Gate:
         known_pairs = sorted(pair for pair in set(pairs) if self._evidence.keys() >= set(pair))
+        shared = _by_part(self._shared, "shared") + self._until_start("shared", shared=True)
         branches = [
-            _Gate("Shared parts", "A part that all channels need", _by_part(self._shared, "shared")),
+            _Gate("Shared parts", "A part that all channels need", shared),
             _Gate("Single hazards", "Measured: one fault in one channel", _by_part(self._alone, "alone")),
             *(self._redundancy(common_causes) if self._channels > 1 else [self._channel(1, 1.0)]),
             _Gate("Double hazards", "Measured: a hidden fault, then a second", self._pairs(known_pairs)),
@@ -171,7 +180,7 @@ class _Branches:
     def _redundancy(self, common_causes: Collection[str]) -> Iterator[_Gate]:
         beta, beta_d = self._conditions.beta, self._conditions.beta_d
         common = [(row, beta * fit) for row, fit in self._covered]
-        # IEC 61508-6 counts only what is dangerous and undetected in one channel. These rows defeated all.
+        # IEC 61508-6 counts only what is dangerous and undetected in one channel. These rows can defeat all.
         for row, _ in self._covered:
             if row_key(row) in common_causes:
                 hidden_fit = max(row.undetected_fit, self._share_hidden(row_key(row)) * row.fit)
@@ -184,7 +193,16 @@ class _Branches:
 
     def _channel(self, number: int, independent: float) -> _Gate:
         rates = [(row, independent * fit) for row, fit in self._covered]
-        return _Gate(f"Channel {number}", "Fails undetected", _by_part(rates, f"in channel {number}"))
+        place = f"in channel {number}"
+        return _Gate(
+            f"Channel {number}",
+            "Fails undetected",
+            _by_part(rates, place) + self._until_start(place, shared=False),
+        )
+
+    def _until_start(self, place: str, shared: bool) -> list[_Gate | Event]:
+        rates = [(row, fit) for row, fit in self._start_tested if row.shared == shared]
+        return _by_part(rates, f"{place}, until a start", self._wait_hours)
 
     def _pairs(self, pairs: Sequence[tuple[str, str]]) -> list[_Gate]:
         """Each pair has its own second event. That can only raise the result, and keeps solving quick."""
@@ -206,7 +224,7 @@ class _Branches:
 
     def _anywhere(self, key: str, suffix: str, share: float) -> Event:
         rows = [evidence.claimed for evidence in self._evidence[key]]
-        fit = share * math.fsum(row.fit * (1 if row.shared else self._channels) for row in rows)
+        fit = share * math.fsum(row.fit * row.copies(self._channels) for row in rows)
         return Event(f"{key} {suffix}", rows[0].function, fit, rows[0].ref)
 
     def _share_hidden(self, key: str) -> float:
@@ -216,7 +234,9 @@ class _Branches:
         return 1 - min(map(_least_share_revealed, samples))
 
 
-def _by_part(rates: Sequence[tuple[Row, float]], suffix: str) -> list[_Gate | Event]:
+def _by_part(
+    rates: Sequence[tuple[Row, float]], suffix: str, mean_hours: float | None = None
+) -> list[_Gate | Event]:
     """One event for each part that has a rate. The smaller ones share a gate, which a picture can fold."""
     parts: defaultdict[str, list[tuple[Row, float]]] = defaultdict(list)
     for row, fit in rates:
@@ -226,7 +246,9 @@ def _by_part(rates: Sequence[tuple[Row, float]], suffix: str) -> list[_Gate | Ev
     for ref, modes in parts.items():
         function, named = modes[0][0].function, ", ".join(dict.fromkeys(row.mode for row, _ in modes))
         description = f"{function}: {named}" if function else named
-        events.append(Event(f"{ref} {suffix}", description, math.fsum(fit for _, fit in modes), ref))
+        events.append(
+            Event(f"{ref} {suffix}", description, math.fsum(fit for _, fit in modes), ref, mean_hours)
+        )
     events.sort(key=lambda event: -event.fit)
     if len(events) <= _LARGEST_PARTS + 1:
         return [*events]

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fault_injection.assessment.coverage import RowEvidence
+from fault_injection.assessment.start_reliance import StartReliance
 from fault_injection.experiment import REVEALED, Run, Verdict, row_key
+from fault_injection.judging.routine import Routines
 from fault_injection.store import Store
 from safety_analysis.fmeda.totals import Totals
 
@@ -43,9 +45,12 @@ class Loss:
     enumerated_shifts: defaultdict[str, Counter[Verdict]] = field(
         default_factory=lambda: defaultdict(Counter)
     )
+    start_shifts: defaultdict[str, StartReliance] = field(default_factory=lambda: defaultdict(StartReliance))
 
-    def add(self, before: Run, after: Run) -> None:
+    def add(self, before: Run, after: Run, routines: Routines) -> None:
         row = before.experiment.rows[0]
+        self.start_shifts[row].add(before, routines, -1)
+        self.start_shifts[row].add(after, routines)
         self.judged_again += 1
         self.new_hazards += after.result.hazard
         if before.result.verdict in REVEALED and after.result.verdict not in REVEALED:
@@ -62,15 +67,16 @@ class Loss:
             evidence,
             verdicts=evidence.verdicts + self.shifts[row],
             enumerated=evidence.enumerated + self.enumerated_shifts[row],
+            starts=evidence.starts + self.start_shifts[row],
         )
 
 
-def read_losses(store: Store) -> dict[str, Loss]:
+def read_losses(store: Store, routines: Routines) -> dict[str, Loss]:
     """By diagnostic. Nothing of an unfinished campaign, in which each would seem to earn too little."""
     if not store.campaign.depth.worth or store.note("finished") is None:
         return {}
     losses: dict[str, Loss] = {name: Loss() for name in store.campaign.design.diagnostics}
     for run in store.runs("worth"):
         if run.result.judged:
-            losses[run.experiment.without].add(store.run(run.experiment.origins[0]), run)
+            losses[run.experiment.without].add(store.run(run.experiment.origins[0]), run, routines)
     return losses

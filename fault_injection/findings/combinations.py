@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
 
-from fault_injection.experiment import Run, Series
+from fault_injection.experiment import DANGEROUS, Run, Series
 from fault_injection.findings.fault_classes import FaultClass
 from fault_injection.store import Store
 
@@ -57,6 +57,8 @@ class Combinations:
     complete: bool
     names: Set[str] = frozenset()
     """Of all that were tried."""
+    tolerant_rows: Set[str] = frozenset()
+    """Those of which every class was tried as a common cause, and no demand was missed."""
 
     @property
     def row_pairs(self) -> set[tuple[str, str]]:
@@ -98,6 +100,7 @@ def read_combinations(store: Store) -> Combinations:
     )
     defeats = []
     names = set()
+    tolerated = set()
     for series in SERIES:
         found = []
         for run in store.runs(series):
@@ -109,8 +112,12 @@ def read_combinations(store: Store) -> Combinations:
                 names.add(_name_of(classes))
                 if run.result.hazard:
                     found.append(Defeat(run, classes))
+                elif series == "common-cause" and run.result.verdict not in DANGEROUS:
+                    tolerated.add(last)
         defeats += sorted(found, key=lambda defeat: -defeat.weight)
-    return Combinations(tried, note["possible"], defeats, complete=tried == note["possible"], names=names)
+    doubted = {row for number, each in every.items() if number not in tolerated for row in each.rows}
+    tolerant = {row for number in tolerated for row in every[number].rows} - doubted
+    return Combinations(tried, note["possible"], defeats, tried == note["possible"], names, tolerant)
 
 
 def _name_of(classes: Sequence[FaultClass]) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from fault_injection.experiment import Experiment, Phase, Service, row_key
 from fault_injection.fault_text import sites_of
+from fault_injection.judging.design_rows import typed_rows
 from fault_injection.judging.routine import Routine, Routines
 from safety_analysis.fmeda.worksheet import Row
 from safety_analysis.inputs.errors import InputError
@@ -37,6 +38,7 @@ class FaultSpace:
         self.design = build.design
         self.seed = seed
         self.routines = Routines(build.design)
+        self.worksheet = typed_rows(build.design, rows)
         self.rows = {row_key(row): row for row in rows if row_key(row) in build.design.faults}
         """Those that the design maps to a fault."""
         self.services = [

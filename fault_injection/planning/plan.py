@@ -11,6 +11,7 @@ from fault_injection.planning import sample
 from fault_injection.planning.combinations import combination_stages
 from fault_injection.planning.exhaustive import exhaustive_stage
 from fault_injection.planning.stage import Stage
+from fault_injection.planning.weak_elements import runs_for_weak_elements
 from fault_injection.planning.worth import worth_stages
 from fault_injection.store import Store
 
@@ -33,5 +34,9 @@ def _single_stages(space: FaultSpace, depth: Depth, store: Store) -> Iterator[St
     yield sample.sample_stage("pilot", space, pilot, done={})
     more = sample.top_up(space, pilot, store.verdicts(sum(pilot.values())), depth.runs)
     yield sample.sample_stage("sample", space, more, done=pilot)
+    if depth.runs is None:
+        done = {key: count + more.get(key, 0) for key, count in pilot.items()}
+        weak = runs_for_weak_elements(space, done, store.verdicts(sum(done.values())))
+        yield sample.sample_stage("weak elements", space, weak, done)
     if depth.exhaustive:
         yield exhaustive_stage(space)

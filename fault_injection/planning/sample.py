@@ -2,24 +2,29 @@
 
 A row that shows no miss in n dangerous runs is credited with about 3/n of its rate as undetected. The sum of
 these is least when n goes with the square root of the rate. We go a little steeper, since a small row's run
-takes far longer than a relay's. A row's runs depend on whether any of its pilot runs was dangerous, never on
-how many were detected, so the confidence bound stays valid.
+takes far longer than a relay's. A row's runs never depend on how many of its dangerous
+faults were detected, so the confidence bound stays valid.
+
+The rows that the analyst calls harmless share one bound, which the run with the most FIT behind it sets. So
+their runs go with their rate.
 """
 
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from fault_injection.experiment import DANGEROUS, Experiment, Verdict, count_of
+from fault_injection.experiment import Experiment, Verdict
 from fault_injection.judging.space import FaultSpace
 from fault_injection.planning.stage import Stage
+from fault_injection.planning.weak_elements import runs_for_weak_elements
 from safety_analysis.fmeda.coverage import CREDIT_CAP, runs_to_earn
-from safety_analysis.fmeda.worksheet import Effect, Row
+from safety_analysis.fmeda.worksheet import Effect
 from sim.design.faults import KINDS
 
 _PILOT_RUNS = 6
 _FIT_THAT_EARNS_THE_CAP = 200
 _RATE_EXPONENT = 0.75
+_HARMLESS_FIT_PER_RUN = 8
 _STATE_FACTOR = 4  # a row of bit faults has thousands of sites, and most are harmless
 
 
@@ -36,22 +41,27 @@ def top_up(
     space: FaultSpace, done: Mapping[str, int], verdicts: Mapping[str, Counter[Verdict]], total: int | None
 ) -> dict[str, int]:
     """Further runs by row."""
-    wanted = {
-        key: max(0, _wanted(space, key, verdicts[key]) - count)
+    sizes = {
+        key: max(count, _wanted(space, key))
         for key, count in done.items()
         if verdicts[key][Verdict.NOT_INJECTED] < count
     }
-    return wanted if total is None else _apportioned(wanted, total - sum(done.values()))
+    if total is None:
+        return {key: size - done[key] for key, size in sizes.items()}
+    # No stage follows a sample of a given size, so the weak elements get their share now.
+    more = runs_for_weak_elements(space, sizes, verdicts)
+    wanted = {key: size + more.get(key, 0) - done[key] for key, size in sizes.items()}
+    return _apportioned(wanted, total - sum(done.values()))
 
 
-def _wanted(space: FaultSpace, key: str, verdicts: Counter[Verdict]) -> int:
-    row: Row = space.rows[key]
-    if not count_of(DANGEROUS, verdicts) and row.effect is not Effect.DANGEROUS:
-        return math.ceil(math.sqrt(row.fit))  # enough to give the analyst's "safe" a fair try
-    if row.effect is Effect.DANGEROUS and not row.dc:
+def _wanted(space: FaultSpace, key: str) -> int:
+    row, channels = space.rows[key], space.design.channels
+    cap_runs, all_fit = runs_to_earn(CREDIT_CAP), row.fit * row.copies(channels)
+    if row.effect is not Effect.DANGEROUS:
+        return min(cap_runs, math.ceil(all_fit / _HARMLESS_FIT_PER_RUN))
+    if not row.dc:
         return math.ceil(math.sqrt(row.fit))  # no coverage is claimed, so there is little to earn
-    cap_runs = runs_to_earn(CREDIT_CAP)
-    needed: float = cap_runs * min(1, row.fit / _FIT_THAT_EARNS_THE_CAP) ** _RATE_EXPONENT
+    needed: float = cap_runs * min(1, all_fit / channels / _FIT_THAT_EARNS_THE_CAP) ** _RATE_EXPONENT
     in_bits = any(KINDS[model.kind].in_bits for model in space.design.faults[key])
     return math.ceil(needed * (_STATE_FACTOR if in_bits else 1))
 

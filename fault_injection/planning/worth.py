@@ -30,8 +30,7 @@ def worth_stages(space: FaultSpace, store: Store, last_single: int) -> Iterator[
     resting_on_safe_runs = {
         row_key(row)
         for row in store.campaign.rows
-        if not count_of(DANGEROUS, verdicts[row_key(row)])
-        and (row.effect is Effect.DANGEROUS or not verdicts[row_key(row)][Verdict.NO_EFFECT])
+        if row.effect is not Effect.DANGEROUS or not count_of(DANGEROUS, verdicts[row_key(row)])
     }
 
     def counts(run: Run) -> bool:

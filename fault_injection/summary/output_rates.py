@@ -30,7 +30,7 @@ def controller_rates(assessment: Assessment, runs: Iterable[Run]) -> ControllerR
             if rows_of_function([evidence.credited], event)
             and only_output.get(row_key(evidence.claimed)) in outputs
         ]
-        return _output_rates(rows, design.channels)
+        return _output_rates(rows, assessment)
 
     overspeed, reversal = (
         EventRates(rates(event, [None, "line"]), rates(event, [None, "brake"]), both=rates(event, [None]))
@@ -39,7 +39,7 @@ def controller_rates(assessment: Assessment, runs: Iterable[Run]) -> ControllerR
     return ControllerRates(
         overspeed,
         reversal,
-        math.fsum(_trip_fit(row) * _copies(row, design.channels) for row in assessment.rows),
+        math.fsum(_trip_fit(row) * row.claimed.copies(design.channels) for row in assessment.rows),
         design.channels,
         design.analysis.beta,
         design.analysis.proof_test_hours,
@@ -67,17 +67,26 @@ def _only_outputs(design: Design, runs: Iterable[Run]) -> dict[str, str]:
     return found
 
 
-def _output_rates(rows: Sequence[RowEvidence], channels: int) -> OutputRates:
-    """A hazard shows that the other channel does not cover for a row, so that row counts as shared."""
+def _output_rates(rows: Sequence[RowEvidence], assessment: Assessment) -> OutputRates:
+    """A hazard shows that the other channel does not cover for a row, so that row counts as shared.
+
+    The model hides a failure until the proof test. One that waits only for a start enters with as much of its
+    rate as gives the same time down.
+    """
+    channels, given = assessment.design.channels, assessment.design.analysis
     undetected, detected, shared = [], [], []
     for evidence in rows:
         row = evidence.credited
+        waiting_fit = evidence.start_tested_fit * min(1, given.hours_between_starts / given.proof_test_hours)
+        hidden_fit = row.undetected_fit + waiting_fit
         if row.shared or (evidence.hazards and channels > 1):
-            shared.append(row.undetected_fit * _copies(evidence, channels))
+            shared.append(hidden_fit * row.copies(channels))
         else:
-            undetected.append(row.undetected_fit)
+            undetected.append(hidden_fit)
         if not row.shared:
-            detected.append(row.detected_fit)
+            detected.append(row.detected_fit - waiting_fit)
+        if assessment.common_cause_of(evidence):  # the model itself takes β of what is hidden
+            shared.append(given.beta * (row.fit - hidden_fit))
     return OutputRates(math.fsum(undetected), math.fsum(detected), math.fsum(shared))
 
 
@@ -86,7 +95,3 @@ def _trip_fit(evidence: RowEvidence) -> float:
     row, sample = evidence.credited, RowEvidence(evidence.claimed, evidence.verdicts - evidence.enumerated)
     stopped = count_of(REVEALED, sample.verdicts)
     return max(row.safe_fit + row.detected_fit, row.fit * stopped / (sample.judged_runs or 1))
-
-
-def _copies(evidence: RowEvidence, channels: int) -> int:
-    return 1 if evidence.claimed.shared else channels

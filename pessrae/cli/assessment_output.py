@@ -4,12 +4,14 @@ from pathlib import Path
 
 import click
 
-from fault_injection.assessment.assessment import FIGURES, Assessment
+from fault_injection.assessment.assessment import SCOPE, Assessment
+from fault_injection.assessment.functions import FIGURES
 from fault_injection.assessment.system_tree import system_tree
 from fault_injection.experiment import Verdict
+from pessrae.cli.element_table import print_elements
 from pessrae.cli.output import EXIT_CHECK_FAILED, warn
 from pessrae.cli.terminal import print_table
-from pessrae.report import wording
+from pessrae.report import verdicts, wording
 from pessrae.report.files import write_files
 from pessrae.report.results import results_json
 from pessrae.report.wording import fit, percent
@@ -40,7 +42,7 @@ def publish(assessment: Assessment, folder: Path, as_json: bool) -> int:
 
 
 def _print_summary(assessment: Assessment) -> None:
-    click.echo(f"{assessment.design.name}: {wording.headline(assessment)}")
+    click.echo(f"{assessment.design.name}: {verdicts.headline(assessment)}")
     click.echo(
         f"{counted(assessment.runs, 'run')} on {assessment.campaign.target.spelling}: "
         f"{counted(assessment.hazards, 'hazard')} among {assessment.verdicts[Verdict.DANGEROUS_UNDETECTED]} "
@@ -48,7 +50,10 @@ def _print_summary(assessment: Assessment) -> None:
     )
     _print_figures(assessment)
     click.echo()
+    print_elements(assessment.main.elements, f"Element of {assessment.main.name}")
+    click.echo()
     _print_functions(assessment)
+    _print_single_faults(assessment)
     credited = [evidence.credited for evidence in assessment.rows]
     if gaps := rank_gaps(credited, assessment.design.channels)[:_GAPS_SHOWN]:
         named = (f"{gap.row.ref} {gap.row.mode} ({fit(gap.pfh_fit)} FIT)" for gap in gaps)
@@ -67,7 +72,16 @@ def _print_summary(assessment: Assessment) -> None:
     )
     if first := max(assessment.findings(), key=lambda run: run.result.hazard, default=None):
         click.echo(f"First {wording.finding_kind(first)} run: {assessment.replay_command(first)}")
+    click.echo(f"\n{verdicts.condition(assessment)}\n{SCOPE}")
     click.echo("The SIL is a hardware figure for the modelled faults. Nothing is certified.")
+
+
+def _print_single_faults(assessment: Assessment) -> None:
+    click.echo(
+        f"\n{verdicts.single_fault_headline(assessment)}. {verdicts.single_fault_standing(assessment)}"
+    )
+    for fault in assessment.single_faults.excluded:
+        click.echo(f"Excluded: {verdicts.exclusion(fault)}")
 
 
 def _print_figures(assessment: Assessment) -> None:
@@ -80,13 +94,15 @@ def _print_figures(assessment: Assessment) -> None:
             ["SFF of a channel", *(percent(totals.channel.rates.sff) for totals in columns)],
             ["λDU of a channel (FIT)", *(fit(totals.channel.rates.lambda_du_fit) for totals in columns)],
             ["PFH (FIT)", *(fit(totals.pfh_fit) for totals in columns)],
+            ["  of it common causes", *(fit(totals.pfh_common_cause_fit) for totals in columns)],
+            ["  of it between starts", *(fit(totals.pfh_between_starts_fit) for totals in columns)],
         ],
     )
 
 
 def _print_functions(assessment: Assessment) -> None:
     print_table(
-        ["Function", "SFF", "PFH (FIT)", "Reaches", "Target", ""],
+        ["Function", "Pooled SFF", "PFH (FIT)", "Reaches", "Target", ""],
         (
             [
                 function.name,
@@ -94,8 +110,11 @@ def _print_functions(assessment: Assessment) -> None:
                 fit(function.credited.pfh_fit),
                 sil_name(function.sil),
                 sil_name(function.target_sil) if function.target_sil else wording.NOTHING,
-                wording.status(assessment, function),
+                verdicts.status(assessment, function),
             ]
             for function in assessment.functions.values()
         ),
     )
+    for function in assessment.functions.values():
+        if function.probed and (function is assessment.main or not function.target_met):
+            click.echo(f"{function.name} is limited by {verdicts.limited_by(function)}")

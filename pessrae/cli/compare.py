@@ -15,6 +15,11 @@ _SHOWN = 12
 _FIGURES = {
     "sil": ("SIL", "{:d}"),
     "target_sil": ("target SIL", "{:d}"),
+    "sil_limit": ("allows SIL", "{:d}"),
+    "met": ("met", "{}"),
+    "hazard_fit": ("hazards (FIT)", "{:.4g}"),
+    "excluded_fit": ("excluded (FIT)", "{:.4g}"),
+    "value": ("value", "{:g}"),
     "pfh_fit": ("PFH (FIT)", "{:.4g}"),
     "sff": ("SFF", "{:.2%}"),
     "dc": ("DC", "{:.2%}"),
@@ -58,7 +63,7 @@ def command(before: Path, after: Path, pfh_tolerance: float, time_tolerance: flo
     """Show which verdicts, coverage figures and times changed between two campaigns.
 
     Exits with 1 on a regression: a new hazard, a worse verdict for the same experiment, an error, a lower
-    SIL, a higher PFH or a smaller margin.
+    SIL, a single-fault verdict that is lost, a higher PFH or a smaller margin.
     """
     from fault_injection.assessment.comparison import Comparison, Tolerance
     from fault_injection.store import Store
@@ -96,7 +101,15 @@ def _print(comparison: "Comparison") -> None:
     ]
     _print_some(["Got worse", ""], worse, 2, runs.worse)
     rows = sorted(comparison.rows, key=lambda change: -abs((change.after or 0) - (change.before or 0)))
-    for subject, changes in (("Function", comparison.functions), ("Row", rows), ("Time", comparison.times)):
+    tables = {
+        "Condition": comparison.conditions,
+        "Function": comparison.functions,
+        "Element": comparison.elements,
+        "Verdict": comparison.single_faults,
+        "Row": rows,
+        "Time": comparison.times,
+    }
+    for subject, changes in tables.items():
         worst_first = sorted(changes, key=lambda change: not change.regression)
         _print_some([subject, "Figure", "Before", "After", ""], list(map(_cells, worst_first)), 2)
     click.echo()

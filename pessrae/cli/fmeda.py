@@ -10,6 +10,7 @@ from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn
 from pessrae.cli.reliability_options import condition_options
 from pessrae.cli.table_options import table_options, warn_of_unused
 from safety_analysis.fmeda.analysis import Analysis
+from safety_analysis.fmeda.elements import DefaultTypes
 from safety_analysis.fmeda.part_rates import with_part_rates
 from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.fmeda.sil import ElementType
@@ -62,8 +63,7 @@ Example, after `pessrae init --copy examples` unless you are in a clone:
 @click.option(
     "--shared-type",
     type=_ELEMENT_TYPE,
-    default="A",
-    show_default=True,
+    show_default="A pooled, B for each block",
     help="Element type of the shared parts.",
 )
 @json_option
@@ -78,7 +78,7 @@ def command(
     out: Path | None,
     top: int,
     element_type: ElementType,
-    shared_type: ElementType,
+    shared_type: ElementType | None,
     as_json: bool,
     conditions: Conditions,
     table: TableOptions,
@@ -91,10 +91,18 @@ def command(
     if part_rates:
         worksheet = with_part_rates(worksheet, part_rates)
     rows = worksheet.rows if function is None else _rows_of(worksheet, function)
-    totals = total_rows(
-        rows, channels, target_sil, conditions=conditions, element_type=element_type, shared_type=shared_type
+    types = (
+        DefaultTypes(element_type, shared_type, shared_type) if shared_type else DefaultTypes(element_type)
     )
-    analysis = Analysis.of(rows, totals)
+    totals = total_rows(
+        rows,
+        channels,
+        target_sil,
+        conditions=conditions,
+        element_type=element_type,
+        shared_type=types.shared_without_block,
+    )
+    analysis = Analysis.of(rows, totals, types)
     if out:
         refuse_overwriting(out, path, part_rates)
         write_worksheet(out, rows, totals)

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import click
 
+from pessrae.cli.element_table import print_elements
 from pessrae.cli.terminal import print_table
-from pessrae.report.wording import NOTHING, percent
+from pessrae.report.wording import NOTHING, held_by, percent
 from safety_analysis.fmeda.analysis import Analysis
 from safety_analysis.fmeda.improvement import Gap, Route
 from safety_analysis.fmeda.sil import sil_name
-from safety_analysis.fmeda.totals import Subsystem, Totals
+from safety_analysis.fmeda.totals import Subsystem, Totals, lowest_limit
 
 _OBSTACLES = {"sff": "SFF", "shared_sff": "shared SFF", "pfh": "PFH"}
 _ROWS_NAMED = 4
@@ -19,9 +20,10 @@ def print_analysis(analysis: Analysis, top: int) -> None:
     totals = analysis.totals
     target = {None: "", True: ": meets the target of SIL {}", False: ": MISSES the target of SIL {}"}
     verdict = f"{sil_name(analysis.sil)} as {totals.architecture}, on claimed coverage"
-    click.echo(
-        verdict[0].upper() + verdict[1:] + target[analysis.target_met].format(totals.target_sil) + "\n"
-    )
+    click.echo(verdict[0].upper() + verdict[1:] + target[analysis.target_met].format(totals.target_sil))
+    if analysis.is_flattered_by_pooling:
+        _print_pooling_caveat(analysis)
+    click.echo()
     _print_subsystems(totals)
     click.echo(
         f"\nPFH {totals.pfh_sum_fit:,.2f} FIT as the sum of λDU, {totals.pfh_iec_fit:,.2f} FIT by IEC 61508-6"
@@ -29,11 +31,23 @@ def print_analysis(analysis: Analysis, top: int) -> None:
     click.echo(f"  ({totals.conditions})")
     by_pfh, by_architecture = sil_name(totals.sil_by_pfh), sil_name(totals.sil_by_architecture)
     click.echo(f"The larger PFH allows {by_pfh}; the architecture allows {by_architecture}.")
+    if elements := analysis.elements[None]:
+        click.echo("\nEach block as an element, over all its rows")
+        print_elements(elements)
     if analysis.functions:
         _print_functions(analysis)
     if analysis.gaps[:top]:
         _print_gaps(analysis.gaps[:top])
     _print_routes(analysis.routes)
+
+
+def _print_pooling_caveat(analysis: Analysis) -> None:
+    function, elements = min(analysis.elements.items(), key=lambda scope: lowest_limit(scope[1]))
+    limit = sil_name(lowest_limit(elements))
+    click.echo(
+        f"That pools the blocks. Element by element the architecture allows {limit}, "
+        f"which is lower: {held_by(elements)}{f', in {function}' if function else ''}."
+    )
 
 
 def _print_subsystems(totals: Totals) -> None:
@@ -66,8 +80,9 @@ def _figures(subsystem: Subsystem) -> dict[str, str]:
 
 def _print_functions(analysis: Analysis) -> None:
     click.echo("\nSafety functions; the verdict is that of the weakest")
+    has_blocks = analysis.sil_by_elements is not None
     print_table(
-        ["Function", "SFF", "Shared SFF", "PFH (FIT)", "Reaches"],
+        ["Function", "SFF", "Shared SFF", "PFH (FIT)", "Reaches", *["Elements allow"] * has_blocks],
         (
             [
                 name,
@@ -75,6 +90,7 @@ def _print_functions(analysis: Analysis) -> None:
                 percent(totals.shared.rates.sff),
                 f"{totals.pfh_fit:,.2f}",
                 sil_name(totals.sil),
+                *[sil_name(lowest_limit(analysis.elements[name]))] * has_blocks,
             ]
             for name, totals in analysis.functions.items()
         ),

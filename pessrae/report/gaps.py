@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from fault_injection.assessment.assessment import FIGURES, Assessment
+from fault_injection.assessment.assessment import Assessment
+from fault_injection.assessment.functions import FIGURES
 from fault_injection.experiment import row_key
 from fault_injection.findings.hazard_groups import HazardGroup
 from safety_analysis.fmeda.totals import Rates
@@ -30,6 +31,8 @@ class Gaps:
             for row in assessment.rows
         ]
         self.ranked = sorted((rate for rate in rates if rate.credited), key=lambda rate: -rate.credited)
+        self.harmless_bound = sum(rate.credited for rate in rates if rate.row.split)
+        """What the rows claimed harmless add."""
         self.whole = self._total(rate.row for rate in rates)
         assumed = [rate.row for rate in rates if rate.row.assumed]
         self.assumed = self._total(assumed)

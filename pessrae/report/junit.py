@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Literal, NamedTuple
 
-from fault_injection.assessment.assessment import Assessment
+from fault_injection.assessment.assessment import SCOPE, Assessment
 from fault_injection.assessment.coverage import RowEvidence
 from fault_injection.experiment import Run, Verdict, row_key
-from pessrae.report import wording
+from pessrae.report import verdicts, wording
 from pessrae.report.findings import Findings
 from safety_analysis.fault_tree.formats.xml_text import DECLARATION, escape
 from safety_analysis.fault_tree.wording import counted
@@ -26,6 +26,7 @@ def junit_xml(assessment: Assessment) -> Iterator[str]:
     suites = {
         "campaign": [_campaign_case(assessment)],
         "functions": list(_function_cases(assessment)),
+        "single-faults": [_single_fault_case(assessment)],
         "rows": [_row_case(assessment, row, findings) for row in assessment.rows],
     }
     every_case = [case for cases in suites.values() for case in cases]
@@ -40,12 +41,19 @@ def junit_xml(assessment: Assessment) -> Iterator[str]:
 
 
 def _campaign_case(assessment: Assessment) -> _Case:
-    details = [counted(assessment.runs, "run"), counted(assessment.hazards, "hazard")]
+    details = [
+        counted(assessment.runs, "run"),
+        counted(assessment.hazards, "hazard"),
+        verdicts.condition(assessment),
+        SCOPE,
+    ]
     for defeat in assessment.combinations.defeats:
         details += _lines(assessment, f"{defeat.series}: {defeat.name}", defeat.run)
     if assessment.finished is None:
-        return _Case("is complete", "failure", wording.headline(assessment), details)
-    return _Case("is complete", "error" if assessment.errors else None, wording.headline(assessment), details)
+        return _Case("is complete", "failure", verdicts.headline(assessment), details)
+    return _Case(
+        "is complete", "error" if assessment.errors else None, verdicts.headline(assessment), details
+    )
 
 
 def _function_cases(assessment: Assessment) -> Iterator[_Case]:
@@ -53,10 +61,28 @@ def _function_cases(assessment: Assessment) -> Iterator[_Case]:
         totals = function.credited
         figures = f"SFF {wording.percent(totals.channel.rates.sff)}, PFH {wording.fit(totals.pfh_fit)} FIT"
         if assessment.finished is None:
-            yield _Case(function.name, "skipped", wording.headline(assessment))
+            yield _Case(function.name, "skipped", verdicts.headline(assessment))
         else:
             outcome: Literal["failure"] | None = None if function.target_met else "failure"
-            yield _Case(function.name, outcome, wording.standing(function), [figures])
+            yield _Case(
+                function.name,
+                outcome,
+                verdicts.standing(function),
+                [figures, f"limited by {verdicts.limited_by(function)}"],
+            )
+
+
+def _single_fault_case(assessment: Assessment) -> _Case:
+    """A verdict that is neither met nor a target is skipped, for it must not look passed."""
+    verdict = assessment.single_faults
+    message = f"{verdicts.single_fault_headline(assessment)}. {verdicts.single_fault_standing(assessment)}"
+    details = [f"excluded: {verdicts.exclusion(fault)}" for fault in verdict.excluded]
+    case = _Case("no single fault defeats the controller", None, message, details)
+    if verdict.met:
+        return case
+    return case._replace(
+        outcome="failure" if verdict.is_target and assessment.finished is not None else "skipped"
+    )
 
 
 def _row_case(assessment: Assessment, row: RowEvidence, findings: Findings) -> _Case:

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,12 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from fault_injection.assessment.assessment import FIGURES, Assessment
+from fault_injection.assessment.assessment import SCOPE, Assessment
+from fault_injection.assessment.functions import FIGURES
 from fault_injection.assessment.system_tree import SystemTree
 from fault_injection.assessment.timing import Distribution
 from fault_injection.experiment import Verdict
-from pessrae.report import waveforms, wording
+from pessrae.report import verdicts, waveforms, wording
 from pessrae.report.findings import Findings
 from pessrae.report.gaps import Gaps
 from pessrae.report.pictures import detection_picture
@@ -21,6 +23,7 @@ from pessrae.report.provenance import Provenance
 from pessrae.report.recordings import recorded_waveforms
 from safety_analysis.fault_tree.picture.svg import draw_svg
 from safety_analysis.fault_tree.wording import counted
+from safety_analysis.fmeda.elements import Element
 from safety_analysis.fmeda.improvement import routes_to_sil
 from safety_analysis.fmeda.sil import sil_name
 from sim.design.design import DIAGNOSTICS
@@ -30,16 +33,21 @@ _MOST_BOXES = 26  # of the fault tree, which is then still legible on a sheet of
 _HELPERS = (
     counted,
     detection_picture,
+    verdicts.condition,
+    verdicts.headline,
+    verdicts.limited_by,
+    verdicts.sil_headline,
+    verdicts.single_fault_headline,
+    verdicts.single_fault_standing,
+    verdicts.status,
     waveforms.hazard_waveform,
     wording.consequence,
     wording.duration,
     wording.finding_kind,
     wording.fit,
-    wording.headline,
     wording.percent,
     wording.probability,
     wording.source_of,
-    wording.status,
 )
 
 
@@ -79,6 +87,7 @@ def _environment() -> Environment:
     environment.globals |= {helper.__name__: helper for helper in _HELPERS}
     environment.globals |= {
         "FIGURES": FIGURES,
+        "SCOPE": SCOPE,
         "Verdict": Verdict,
         "style": Markup(style),
         "script": Markup(script),
@@ -93,7 +102,21 @@ def _of_functions(assessment: Assessment) -> dict[str, Any]:
     to_improve = {function.name: function for function in (assessment.main, *short) if function.probed}
     routes = [(each, routes_to_sil(each.rows, each.credited)) for each in to_improve.values()]
     short_of_runs = all(each.probed and each.measured.sil >= each.target_sil for each in short)
-    return {"short": short, "short_of_runs": short_of_runs, "routes": routes}
+    return {
+        "short": short,
+        "short_of_runs": short_of_runs,
+        "routes": routes,
+        "elements": _elements(assessment),
+    }
+
+
+def _elements(assessment: Assessment) -> list[dict[str, Element]]:
+    """Each element as every function that needs it counts it."""
+    found: defaultdict[tuple[str, bool], dict[str, Element]] = defaultdict(dict)
+    for name, function in assessment.functions.items():
+        for element in function.elements:
+            found[element.block, element.shared][name] = element
+    return list(found.values())
 
 
 def _times_by_probe(assessment: Assessment) -> dict[str, dict[str, Any]]:

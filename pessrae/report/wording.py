@@ -1,17 +1,18 @@
-"""Figures and verdicts in words, the same in every output. No rounding makes a figure look better."""
+"""Figures and runs in words, the same in every output. No rounding makes a figure look better."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from fault_injection.assessment.assessment import Assessment, FunctionAssessment
 from fault_injection.assessment.coverage import RowEvidence
 from fault_injection.experiment import Run, Verdict, row_key
 from safety_analysis.fault_tree.wording import counted
-from safety_analysis.fmeda.sil import SFF_BAND_FLOORS, sil_name
+from safety_analysis.fmeda.elements import Element, weakest
+from safety_analysis.fmeda.sil import SFF_BAND_FLOORS
 from sim.design.design import Design
 
 NOTHING = "–"
 
+_ELEMENTS_NAMED = 4
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -52,29 +53,14 @@ def spoken(name: str) -> str:
     return name.replace("_", " ")
 
 
-def headline(assessment: Assessment) -> str:
-    if assessment.finished is None:
-        return "Unfinished campaign: no verdict"
-    if assessment.errors:
-        return f"Target not met: {counted(assessment.errors, 'run')} could not be carried out"
-    functions = assessment.functions.values()
-    short = [function for function in functions if not function.target_met]
-    if short:
-        return f"SIL target missed by {len(short)} of {counted(len(functions), 'safety function')}"
-    return "Every safety function meets its SIL target"
-
-
-def standing(function: FunctionAssessment) -> str:
-    """What a function reaches, against its target, and what holds it there."""
-    target = f"the target is SIL {function.target_sil}" if function.target_sil else "it has no target"
-    if not function.probed:
-        return f"{function.name} earns no SIL, because not all of its demands were made; {target}"
-    totals = function.credited
-    reached = f"{function.name} reaches {sil_name(function.sil)} on credited figures; {target}"
-    if function.target_met:
-        return reached
-    by_pfh, by_architecture = sil_name(totals.sil_by_pfh), sil_name(totals.sil_by_architecture)
-    return f"{reached} (PFH allows {by_pfh}, SFF and fault tolerance allow {by_architecture})"
+def held_by(elements: Sequence[Element]) -> str:
+    """The elements that set the architectural limit."""
+    found = weakest(elements)
+    named = (
+        f"{each.name} (SFF {percent(each.sff)}, type {each.element_type}, tolerance {each.fault_tolerance})"
+        for each in found[:_ELEMENTS_NAMED]
+    )
+    return ", ".join(named) + (" and others" if found[_ELEMENTS_NAMED:] else "")
 
 
 def source_of(evidence: RowEvidence, design: Design) -> str:
@@ -110,13 +96,3 @@ def consequence(run: Run) -> str:
     else:
         found = ""
     return "; ".join(filter(None, (found, result.note)))
-
-
-def status(assessment: Assessment, function: FunctionAssessment) -> str:
-    if assessment.finished is None:
-        return "no verdict"
-    if not function.probed:
-        return "not probed"
-    if not function.target_sil:
-        return "no target"
-    return "met" if function.target_met else "missed"

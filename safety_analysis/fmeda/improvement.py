@@ -7,8 +7,8 @@ from typing import Any
 
 from safety_analysis.fmeda.coverage import CREDIT_CAP
 from safety_analysis.fmeda.sil import PFH_LIMITS, required_sff
-from safety_analysis.fmeda.totals import MAX_CHANNELS, Subsystem, Totals
-from safety_analysis.fmeda.worksheet import HOURS_PER_FIT, Row
+from safety_analysis.fmeda.totals import MAX_CHANNELS, Totals
+from safety_analysis.fmeda.worksheet import HOURS_PER_FIT, Effect, Row
 
 DEFAULT_TARGET_SIL = 2
 
@@ -55,17 +55,17 @@ class Route:
             return None
         rates = self.totals.channel.rates
         by_sff = (1 - self.required_sff) * (rates.lambda_s_fit + rates.lambda_d_fit)
-        left_for_channels = (
-            PFH_LIMITS[self.target_sil] * HOURS_PER_FIT - self.totals.shared.rates.lambda_du_fit
-        )
+        taken = self.totals.shared.rates.lambda_du_fit + self.totals.added_fit
+        left_for_channels = PFH_LIMITS[self.target_sil] * HOURS_PER_FIT - taken
         return max(min(by_sff, left_for_channels / self.totals.channels), 0.0)
 
     @property
     def obstacles(self) -> tuple[str, ...]:
         """Which of "sff", "shared_sff" and "pfh" fall short now."""
+        weak = [each for each in self.totals.limiting if not each.allows(self.target_sil)]
         passed = {
-            "sff": _allows(self.totals.channel, self.target_sil),
-            "shared_sff": _allows(self.totals.shared, self.target_sil),
+            "sff": all(each.shared for each in weak),
+            "shared_sff": not any(each.shared for each in weak),
             "pfh": self.totals.sil_by_pfh >= self.target_sil,
         }
         return tuple(name for name, is_passed in passed.items() if not is_passed)
@@ -88,9 +88,7 @@ class Route:
 
 def rank_gaps(rows: Sequence[Row], channels: int = 1) -> list[Gap]:
     """The rows that have an undetected rate, largest first."""
-    added = [
-        (row, row.undetected_fit * (1 if row.shared else channels)) for row in rows if row.undetected_fit
-    ]
+    added = [(row, row.undetected_fit * row.copies(channels)) for row in rows if row.undetected_fit]
     whole = sum(fit for _, fit in added)
     return [Gap(row, fit, fit / whole) for row, fit in sorted(added, key=lambda pair: -pair[1])]
 
@@ -107,9 +105,9 @@ def _rows_to_cover(rows: Sequence[Row], totals: Totals, target: int) -> tuple[Ro
     if totals.sil >= target:
         return ()
     gains = {
-        index: (row.undetected_fit - row.fit * (1 - CREDIT_CAP)) * (1 if row.shared else totals.channels)
+        index: (row.undetected_fit - row.dangerous_fit * (1 - CREDIT_CAP)) * row.copies(totals.channels)
         for index, row in enumerate(rows)
-        if row.undetected_fit and row.dc < CREDIT_CAP
+        if row.effect is Effect.DANGEROUS and row.undetected_fit and row.dc < CREDIT_CAP
     }
     improved = {index: replace(rows[index], dc=CREDIT_CAP) for index in gains}
     chosen: list[int] = []
@@ -125,16 +123,13 @@ def _rows_to_cover(rows: Sequence[Row], totals: Totals, target: int) -> tuple[Ro
         chosen.extend(candidates[:count])
         return count <= len(candidates)
 
+    def lift(place: int) -> bool:
+        own = [index for index in ranked if totals.limiting[place].holds(rows[index])]
+        return cover(own, lambda found: found.limiting[place].allows(target))
+
     ranked = sorted(gains, key=lambda index: -gains[index])
-    reached = (
-        cover([i for i in ranked if not rows[i].shared], lambda found: _allows(found.channel, target))
-        and cover([i for i in ranked if rows[i].shared], lambda found: _allows(found.shared, target))
-        and cover(
-            sorted(gains.keys() - chosen, key=lambda i: (-gains[i], i)), lambda found: found.sil >= target
-        )
+    weak = [place for place, each in enumerate(totals.limiting) if not each.allows(target)]
+    reached = all(map(lift, weak)) and cover(
+        [index for index in ranked if index not in chosen], lambda found: found.sil >= target
     )
     return tuple(rows[index] for index in chosen) if reached else None
-
-
-def _allows(subsystem: Subsystem, sil: int) -> bool:
-    return subsystem.sil_limit is None or subsystem.sil_limit >= sil

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from safety_analysis.fmeda.reading.block_types import read_block_types
 from safety_analysis.fmeda.reading.claimed_coverage import read_coverage
 from safety_analysis.fmeda.reading.columns import SCHEMA, check_format
 from safety_analysis.fmeda.reading.cross_checks import cross_check
@@ -10,6 +11,7 @@ from safety_analysis.fmeda.reading.parts import Parts
 from safety_analysis.fmeda.reading.rates import read_mode_rates
 from safety_analysis.fmeda.reading.safety_functions import read_safety_functions
 from safety_analysis.fmeda.reading.shares import read_shares
+from safety_analysis.fmeda.reading.splits import read_splits
 from safety_analysis.fmeda.reading.unused_columns import warn_of_overlooked
 from safety_analysis.fmeda.worksheet import Row, Worksheet
 from safety_analysis.inputs.table.options import TableOptions
@@ -33,6 +35,7 @@ def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Wor
     functions, needed_by = parts.texts("function"), read_safety_functions(parts)
     warn_of_overlooked(parts)
     shared, assumed = parts.flags("shared"), parts.flags("assumed")
+    splits, block_types = read_splits(parts), read_block_types(parts)
     rows = tuple(
         Row(
             block=entry.block,
@@ -43,6 +46,8 @@ def read_worksheet(path: str | Path, options: TableOptions | None = None) -> Wor
             effect=effects[index],
             diagnostic=table.text(entry.line, "diagnostic"),
             dc=coverages[index],
+            split=splits[index],
+            block_type=block_types[index],
             shared=shared[index],
             assumed=assumed[index],
             safety_functions=needed_by[index],

@@ -7,9 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from safety_analysis.fmeda.element_totals import ElementTotals
+from safety_analysis.fmeda.elements import Element
 from safety_analysis.fmeda.sil import ARCHITECTURE_LIMITS, PFH_LIMITS, SFF_BAND_FLOORS
+from safety_analysis.fmeda.start_tests import LONGEST_HOURS
 from safety_analysis.fmeda.totals import Subsystem, Totals
-from safety_analysis.fmeda.worksheet import HOURS_PER_FIT
+from safety_analysis.fmeda.worksheet import HOURS_PER_FIT, HOURS_PER_YEAR
 from safety_analysis.inputs.table.grid import column_letter
 
 _FIT, _PERCENT = "0.0000", "0.00%"
@@ -30,6 +33,13 @@ _PFH_IEC = (
     ("IF({channels}=1,{du},(1-{beta})*{du}*FIRST*IF({channels}=2,2,6*SECOND)+{beta}*{du})+{shared_du}")
     .replace("FIRST", _CHANCE_DOWN[0])
     .replace("SECOND", _CHANCE_DOWN[1])
+)
+_CHANCE_OF_DEMAND = f"MIN(1,{{starts}}/2*{{demands}}/{HOURS_PER_YEAR})"
+_PFH_BETWEEN_STARTS = (
+    "{start_rate}*IF({channels}=1,DEMAND,{channels}*MIN(1,{starts}/2*({dd}+{du})/1E9))+{shared_start_rate}*DEMAND"
+).replace("DEMAND", _CHANCE_OF_DEMAND)
+_SIL_BY_STARTS = 'IF({start_rate}+{shared_start_rate}>0,1+STEPS,"n/a")'.replace(
+    "STEPS", "+".join(f"({{starts}}<={hours})" for hours in LONGEST_HOURS.values())
 )
 # 1 for a row that names this function, "all" or none. FIND, since SEARCH would take ? and * as wildcards.
 _NAMES = '";"&LOWER(SUBSTITUTE({safety_functions}," ",""))&";"'
@@ -67,7 +77,8 @@ _Named = tuple[str, SummaryRow]
 def summary_rows(scopes: Sequence[Scope], ranges: Mapping[str, str]) -> list[SummaryRow]:
     """`ranges` gives the range of each column of the sheet of rows. The scopes share their conditions."""
     with_probes = not all(scope.probed for scope in scopes)
-    columns = [_figures(scope, with_probes) for scope in scopes]
+    elements = {(each.block, each.shared): each for scope in scopes for each in _elements_of(scope.totals)}
+    columns = [_figures(scope, with_probes, list(elements.values())) for scope in scopes]
     figures = [
         (name, row._replace(cells=[cell for column in columns for cell in column[index][1].cells]))
         for index, (name, row) in enumerate(columns[0])
@@ -99,23 +110,39 @@ def _single(
     return name, SummaryRow(label, [SummaryCell(_NONE if value is None else value, formula, number_format)])
 
 
-def _figures(scope: Scope, with_probes: bool) -> list[_Named]:
+def _figures(scope: Scope, with_probes: bool, elements: Sequence[Element]) -> list[_Named]:
     totals, title = scope.totals, SummaryCell("All rows" if scope.function is None else scope.function)
     needed = "" if scope.function is None else f"*{_IS_NEEDED}"
     return [
         ("function", SummaryRow("Verdict", [title], is_header=True)),
-        *_verdict(scope, with_probes),
+        *_verdict(scope, with_probes, len(elements)),
         *_header("One channel", title),
         *_subsystem(totals.channel, "", '({shared}<>"yes")' + needed, "{channels}-1"),
         *_header("Shared parts", title),
         *_subsystem(totals.shared, "shared_", '({shared}="yes")' + needed, ""),
+        *(
+            _header("Exposed by the runs", title) + _exposure(totals)
+            if isinstance(totals, ElementTotals)
+            else []
+        ),
+        *(_header("Elements", title) if elements else []),
+        *(
+            line
+            for number, each in enumerate(elements)
+            for line in _element(f"e{number}_", each, totals, needed)
+        ),
     ]
 
 
-def _verdict(scope: Scope, with_probes: bool) -> list[_Named]:
+def _verdict(scope: Scope, with_probes: bool, elements: int) -> list[_Named]:
     totals, sil = scope.totals, scope.totals.sil * scope.probed
     by_pfh = "+".join(f"(ROUND({{pfh}},9)<{limit * HOURS_PER_FIT:g})" for limit in PFH_LIMITS.values())
-    lowest = "MIN({by_pfh},{by_architecture})" + '*({probed}="yes")' * with_probes
+    of_runs = isinstance(totals, ElementTotals)
+    lowest = (
+        "MIN({by_pfh},{by_architecture}" + ",{by_starts}" * of_runs + ")" + '*({probed}="yes")' * with_probes
+    )
+    limits = ",".join(f"{{e{number}_limit}}" for number in range(elements)) or "{limit},{shared_limit}"
+    pfh = "MAX({pfh_sum},{pfh_iec})" + "+{pfh_common}+{pfh_starts}" * of_runs
     is_met = 'IF(ISNUMBER({target}),IF({sil}>={target},"yes","no"),"n/a")'
     return [
         _single("sil", "SIL (0 for none)", sil, lowest),
@@ -123,13 +150,8 @@ def _verdict(scope: Scope, with_probes: bool) -> list[_Named]:
         _single("", "Target met", totals.target_sil and _yes_or_no(sil >= totals.target_sil), is_met),
         *[_single("probed", "Shown to work by the campaign", _yes_or_no(scope.probed))] * with_probes,
         _single("by_pfh", "SIL by PFH", totals.sil_by_pfh, by_pfh),
-        _single(
-            "by_architecture",
-            "SIL by architecture",
-            totals.sil_by_architecture,
-            "MIN({limit},{shared_limit})",
-        ),
-        _single("pfh", "PFH, the larger (FIT)", totals.pfh_fit, "MAX({pfh_sum},{pfh_iec})", _FIT),
+        _single("by_architecture", "SIL by architecture", totals.sil_by_architecture, f"MIN({limits})"),
+        _single("pfh", "PFH, the larger (FIT)", totals.pfh_fit, pfh, _FIT),
         _single(
             "pfh_sum", "PFH as the sum of λDU (FIT)", totals.pfh_sum_fit, "{channels}*{du}+{shared_du}", _FIT
         ),
@@ -163,9 +185,67 @@ def _subsystem(subsystem: Subsystem, prefix: str, membership: str, fault_toleran
     ]
 
 
+def _exposure(totals: ElementTotals) -> list[_Named]:
+    found, common = totals.exposure, "IF({channels}>1,{beta}*{common_rate},0)"
+    return [
+        _single("common_rate", "Rate open to a common cause (FIT)", found.common_cause_rate, "", _FIT),
+        _single(
+            "start_rate", "λDD of a channel that waits for a start (FIT)", found.channel_start_rate, "", _FIT
+        ),
+        _single(
+            "shared_start_rate", "Shared λDD that waits for a start (FIT)", found.shared_start_rate, "", _FIT
+        ),
+        _single(
+            "pfh_common", "Added to PFH by common causes (FIT)", totals.pfh_common_cause_fit, common, _FIT
+        ),
+        _single(
+            "pfh_starts",
+            "Added to PFH between starts (FIT)",
+            totals.pfh_between_starts_fit,
+            _PFH_BETWEEN_STARTS,
+            _FIT,
+        ),
+        _single("by_starts", "SIL by the time between starts", totals.sil_by_starts, _SIL_BY_STARTS),
+    ]
+
+
+def _elements_of(totals: Totals) -> Sequence[Element]:
+    return totals.elements if isinstance(totals, ElementTotals) else ()
+
+
+def _element(prefix: str, element: Element, totals: Totals, needed: str) -> list[_Named]:
+    """Edits to its rows can lower its SFF, but not raise it above the bound from its own runs."""
+    own = next(
+        (
+            each
+            for each in _elements_of(totals)
+            if (each.block, each.shared) == (element.block, element.shared)
+        ),
+        None,
+    )
+    label = element.name + " (shared)" * element.shared
+    block = element.block.replace('"', '""').replace("{", "{{").replace("}", "}}")
+    held = f'EXACT({{block}},"{block}")*({{shared}}{"=" if element.shared else "<>"}"yes"){needed}'
+    good = f"SUMPRODUCT(({{lambda_s_fit}}+{{lambda_dd_fit}})*{held})"
+    sff = f"IFERROR(MIN({{@bound}},{good}/({good}+SUMPRODUCT({{lambda_du_fit}}*{held}))),{{@bound}})"
+    limit = _SUBSYSTEM_FORMULAS["limit"].replace("{@hft}", "0" if element.shared else "{hft}")
+    limit = limit.replace("{@type}", f'"{element.element_type}"').replace("@", prefix)
+    sff = f'IF(ISNUMBER({{@bound}}),{sff},"n/a")'.replace("{@bound}", f"{{{prefix}bound}}")
+    return [
+        _single(f"{prefix}bound", f"{label}: SFF by its runs", own.sff if own else None, "", _PERCENT),
+        _single(f"{prefix}sff", f"{label}: SFF", own.sff if own else None, sff, _PERCENT),
+        _single(
+            f"{prefix}limit",
+            f"{label}: type {element.element_type} allows",
+            own.sil_limit if own else None,
+            limit,
+        ),
+    ]
+
+
 def _conditions(totals: Totals) -> list[_Named]:
     given = totals.conditions
-    return [
+    lines = [
         *_header("Conditions", SummaryCell("Value")),
         _single("channels", "Channels (1 to 3)", totals.channels),
         _single("beta", "β", given.beta, "", _PERCENT),
@@ -174,6 +254,11 @@ def _conditions(totals: Totals) -> list[_Named]:
         _single("mttr", "MTTR (h)", given.mttr_hours),
         _single("mrt", "MRT (h)", given.repair_hours),
     ]
+    if isinstance(totals, ElementTotals):
+        tests = totals.exposure.start_tests
+        lines.append(_single("starts", "Longest time between starts (h)", tests.hours_between_starts))
+        lines.append(_single("demands", "Demands a year", tests.demands_per_year))
+    return lines
 
 
 def _limits() -> list[_Named]:

@@ -70,17 +70,29 @@ class Subsystem:
     """The part of `rates` that rests on assumptions."""
     fault_tolerance: int
     element_type: ElementType
+    shared: bool
 
     @classmethod
-    def of(cls, rows: Sequence[Row], fault_tolerance: int, element_type: ElementType) -> "Subsystem":
-        assumed = [row for row in rows if row.assumed]
-        return cls(Rates.of(rows), Rates.of(assumed), fault_tolerance, element_type)
+    def of(cls, rows: Sequence[Row], shared: bool, channels: int, element_type: ElementType) -> "Subsystem":
+        own = [row for row in rows if row.shared == shared]
+        assumed = [row for row in own if row.assumed]
+        return cls(Rates.of(own), Rates.of(assumed), 0 if shared else channels - 1, element_type, shared)
+
+    def holds(self, row: Row) -> bool:
+        return row.shared == self.shared
+
+    @property
+    def sff(self) -> float | None:
+        return self.rates.sff
 
     @property
     def sil_limit(self) -> int | None:
         """The highest SIL that its architecture allows; None if none of its failures has an effect."""
-        sff = self.rates.sff
+        sff = self.sff
         return None if sff is None else sil_by_architecture(sff, self.fault_tolerance, self.element_type)
+
+    def allows(self, sil: int) -> bool:
+        return self.sil_limit is None or self.sil_limit >= sil
 
     def to_json(self) -> dict[str, Any]:
         return self.rates.to_json() | {
@@ -120,7 +132,12 @@ class Totals:
     @property
     def pfh_fit(self) -> float:
         """The figure that the verdict rests on."""
-        return max(self.pfh_sum_fit, self.pfh_iec_fit)
+        return max(self.pfh_sum_fit, self.pfh_iec_fit) + self.added_fit
+
+    @property
+    def added_fit(self) -> float:
+        """What the PFH holds besides undetected failures. A worksheet alone knows of nothing."""
+        return 0.0
 
     @property
     def pfd_avg(self) -> float:
@@ -131,10 +148,13 @@ class Totals:
         return sil_by_pfh(self.pfh_fit / HOURS_PER_FIT)
 
     @property
+    def limiting(self) -> Sequence[Subsystem]:
+        """What the architectural limit is applied to."""
+        return self.channel, self.shared
+
+    @property
     def sil_by_architecture(self) -> int:
-        """The lower limit of the two subsystems. Rows that say nothing earn nothing."""
-        limits = (self.channel.sil_limit, self.shared.sil_limit)
-        return min((limit for limit in limits if limit is not None), default=0)
+        return lowest_limit(self.limiting)
 
     @property
     def sil(self) -> int:
@@ -204,11 +224,16 @@ def total_rows(
         raise ValueError(f"channels must be 1 to {MAX_CHANNELS}, not {channels}")
     rows = list(rows)
     return Totals(
-        Subsystem.of([row for row in rows if not row.shared], channels - 1, element_type),
-        Subsystem.of([row for row in rows if row.shared], 0, shared_type),
+        Subsystem.of(rows, False, channels, element_type),
+        Subsystem.of(rows, True, channels, shared_type),
         conditions or Conditions(),
         target_sil,
     )
+
+
+def lowest_limit(in_series: Iterable[Subsystem]) -> int:
+    """Rows that say nothing earn nothing."""
+    return min((limit for each in in_series if (limit := each.sil_limit) is not None), default=0)
 
 
 def _ratio(part: float, whole: float) -> float | None:

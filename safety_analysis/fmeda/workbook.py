@@ -22,6 +22,15 @@ _ROW_FORMULAS = {
     "lambda_du_fit": "{mode_fit}-{lambda_s_fit}-{lambda_dd_fit}-{lambda_no_effect_fit}",
     "lambda_no_effect_fit": 'IF({effect}="no_effect",{mode_fit},0)',
 }
+_IF_SPLIT = {
+    "lambda_s_fit": "{mode_fit}*{split_safe_percent}/100",
+    "lambda_dd_fit": "({mode_fit}-{lambda_s_fit}-{lambda_no_effect_fit})*{dc_percent}/100",
+    "lambda_no_effect_fit": "{mode_fit}*{split_no_effect_percent}/100",
+}
+_SPLIT_ROW_FORMULAS = _ROW_FORMULAS | {
+    name: f"IF(COUNT({{split_safe_percent}},{{split_no_effect_percent}})>0,{formula},{_ROW_FORMULAS[name]})"
+    for name, formula in _IF_SPLIT.items()
+}
 _CHOICES = {"effect": [effect.value for effect in Effect], "shared": ["yes", "no"], "assumed": ["yes", "no"]}
 _RESULT_STYLE = {"bg_color": "#F2F2F2"}
 _HEADER_STYLE = {"bold": True, "bottom": 1, "bg_color": "#DDE6F0"}
@@ -48,9 +57,10 @@ def _add_rows(book: Any, columns: Mapping[str, Sequence[str | float | None]]) ->
     header, result = book.add_format(_HEADER_STYLE), book.add_format(_RESULT_STYLE | {"num_format": "0.0000"})
     text = book.add_format({"indent": 1})  # or it would touch the number to its left
     cells = {name: f"{letter}{{0}}" for name, letter in _letters(columns)}
+    formulas = _SPLIT_ROW_FORMULAS if "split_safe_percent" in columns else _ROW_FORMULAS
     for index, (name, values) in enumerate(columns.items()):
         _write(sheet, 0, index, name, header)
-        formula = _ROW_FORMULAS.get(name, "").format_map(cells)
+        formula = formulas.get(name, "").format_map(cells)
         for row, value in enumerate(values, start=1):
             if formula:
                 sheet.write_formula(row, index, formula.format(row + 1), result, value)

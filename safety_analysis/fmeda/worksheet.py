@@ -6,7 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from safety_analysis.fmeda.sil import ElementType
 
 HOURS_PER_FIT = 1e9  # one FIT is one failure in this many hours
 HOURS_PER_YEAR = 8760
@@ -16,6 +18,24 @@ class Effect(StrEnum):
     SAFE = "safe"
     DANGEROUS = "dangerous"
     NO_EFFECT = "no_effect"
+
+
+class Split(NamedTuple):
+    """The harmless shares of a mode that has more than one effect. The rest of it is dangerous."""
+
+    safe: float
+    no_effect: float
+
+    @property
+    def dangerous(self) -> float:
+        return max(0.0, 1 - self.safe - self.no_effect)
+
+    @property
+    def is_possible(self) -> bool:
+        return min(self) >= 0 and round(self.safe + self.no_effect, 9) <= 1
+
+
+_UNSPLIT = {Effect.SAFE: Split(1, 0), Effect.NO_EFFECT: Split(0, 1), Effect.DANGEROUS: Split(0, 0)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +51,11 @@ class Row:
     effect: Effect
     diagnostic: str = ""
     dc: float = 0.0
-    """Diagnostic coverage, as a fraction. It counts only if the effect is dangerous."""
+    """Diagnostic coverage, as a fraction. It counts only for what is dangerous."""
+    split: Split | None = None
+    """If given, it divides the rate in place of `effect`."""
+    block_type: ElementType | None = None
+    """The type of the element that its block is, if that is stated."""
     shared: bool = False
     """All channels depend on this one part, so it counts once, in series, at fault tolerance 0."""
     assumed: bool = False
@@ -49,6 +73,8 @@ class Row:
             raise ValueError(f"{self.ref} {self.mode}: a rate of {self.fit} FIT is impossible")
         if not 0 <= self.dc <= 1:
             raise ValueError(f"{self.ref} {self.mode}: a coverage of {self.dc} is not between 0 and 1")
+        if self.split and not self.split.is_possible:
+            raise ValueError(f"{self.ref} {self.mode}: no rate can be divided as {self.split}")
 
     @property
     def part(self) -> tuple[str, str]:
@@ -58,6 +84,7 @@ class Row:
     def to_json(self) -> dict[str, Any]:
         return {
             "block": self.block,
+            "block_type": self.block_type,
             "ref": self.ref,
             "function": self.function,
             "mode": self.mode,
@@ -65,6 +92,7 @@ class Row:
             "effect": self.effect.value,
             "diagnostic": self.diagnostic,
             "dc": self.dc,
+            "split": self.split._asdict() | {"dangerous": self.split.dangerous} if self.split else None,
             "lambda_du_fit": self.undetected_fit,
             "shared": self.shared,
             "assumed": self.assumed,
@@ -73,19 +101,31 @@ class Row:
 
     @property
     def safe_fit(self) -> float:
-        return self.fit if self.effect is Effect.SAFE else 0.0
+        return self.fit * self._shares.safe
 
     @property
     def no_effect_fit(self) -> float:
-        return self.fit if self.effect is Effect.NO_EFFECT else 0.0
+        return self.fit * self._shares.no_effect
+
+    @property
+    def dangerous_fit(self) -> float:
+        return self.fit * self._shares.dangerous
 
     @property
     def detected_fit(self) -> float:
-        return self.fit * self.dc if self.effect is Effect.DANGEROUS else 0.0
+        return self.dangerous_fit * self.dc
 
     @property
     def undetected_fit(self) -> float:
-        return self.fit * (1 - self.dc) if self.effect is Effect.DANGEROUS else 0.0
+        return self.dangerous_fit * (1 - self.dc)
+
+    def copies(self, channels: int) -> int:
+        """How many of this part a controller has."""
+        return 1 if self.shared else channels
+
+    @property
+    def _shares(self) -> Split:
+        return self.split or _UNSPLIT[self.effect]
 
 
 @dataclass(frozen=True)

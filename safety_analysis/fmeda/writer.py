@@ -66,11 +66,22 @@ def _columns(rows: Sequence[Row], extra: Columns) -> Columns:
         "lambda_dd_fit": [row.detected_fit for row in rows],
         "lambda_du_fit": [row.undetected_fit for row in rows],
         "lambda_no_effect_fit": [row.no_effect_fit for row in rows],
+        **_optional_columns(rows),
     }
     for header, values in extra.items():
         if header in own or len(values) != len(rows):
             raise ValueError(f"the extra column {header!r} needs a header of its own and one value per row")
     return {**own, **extra, "pessrae_format": [FORMAT] * len(rows)}
+
+
+def _optional_columns(rows: Sequence[Row]) -> Columns:
+    """Those that any row has a value for."""
+    columns: Columns = {
+        "route_1h_type": [row.block_type for row in rows],
+        "split_safe_percent": [_percent(row.split.safe) if row.split else None for row in rows],
+        "split_no_effect_percent": [_percent(row.split.no_effect) if row.split else None for row in rows],
+    }
+    return {header: values for header, values in columns.items() if values.count(None) < len(rows)}
 
 
 def _percent(fraction: float) -> float:

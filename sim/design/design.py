@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import Section, read_toml, unknown_name, validate
+from sim.design.analysis import Analysis, SingleFaults
 from sim.design.faults import KINDS, NAMED_SITES
 from sim.design.limits import (
     BrakeLiftLimits,
@@ -94,17 +95,6 @@ class FaultModel(Section):
                 raise ValueError(unknown_name(sort, site, NAMED_SITES[sort]))
 
 
-class Analysis(Section):
-    """What the figures assume."""
-
-    running_s: float = Field(default=4, ge=0.5, le=600)
-    """How long the escalator runs on, before one stop and start, for a fault to be revealed."""
-    beta: float = Field(default=0.02, ge=0, le=1)
-    beta_d: float = Field(default=0.01, ge=0, le=1)
-    proof_test_hours: float = Field(default=8760, gt=0)
-    mttr_hours: float = Field(default=8, ge=0)
-
-
 class Design(Section):
     format: int = FORMAT
     name: str = Field(min_length=1)
@@ -129,6 +119,9 @@ class Design(Section):
     emergency_stop: SwitchLimits = SwitchLimits()
     diagnostic_limits: DiagnosticLimits = DiagnosticLimits()
     analysis: Analysis = Analysis()
+    element_types: dict[str, Literal["A", "B"]] = Field(default_factory=dict)
+    """By the worksheet's block."""
+    single_faults: SingleFaults = SingleFaults()
     faults: dict[str, Annotated[tuple[FaultModel, ...], _one_or_many]] = Field(default_factory=dict)
     """By worksheet row, as `REF:MODE`."""
 

@@ -40,10 +40,23 @@ def test_enumerated_runs_can_lower_the_credit_but_never_raise_it():
         assert row.credited_dc == credit
 
 
-def test_one_dangerous_run_overrules_the_analyst():
+def test_one_dangerous_run_overrules_the_analyst_for_its_share_of_the_row():
     row = evidence("safe", dc=0, safe=99, dangerous_undetected=1)
-    assert (row.credited.effect, row.credited.undetected_fit) == (Effect.DANGEROUS, 100)
+    assert (row.measured.safe_fit, row.measured.undetected_fit) == pytest.approx((99, 1))
+    assert row.credited.effect is Effect.DANGEROUS
+    assert row.credited.undetected_fit == pytest.approx(4.744, abs=0.001)
     assert row.disagreements == ["claimed harmless, but dangerous in 1 of 100 runs"]
+
+
+def test_a_safe_row_is_charged_what_its_runs_cannot_rule_out():
+    row = evidence("safe", dc=0, safe=15, no_effect=15).credited
+    assert (row.safe_fit, row.no_effect_fit, row.undetected_fit) == pytest.approx((45, 45, 10), abs=0.02)
+
+
+def test_enumerated_runs_do_not_tighten_the_bound_of_a_safe_row():
+    row = evidence("safe", dc=0, safe=1030)
+    row.enumerated[Verdict.SAFE] = 1000
+    assert row.credited == evidence("safe", dc=0, safe=30).credited
 
 
 def test_where_only_the_analyst_sees_a_danger_the_bound_is_of_the_runs_revealed():

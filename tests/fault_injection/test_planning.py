@@ -8,6 +8,7 @@ from fault_injection.experiment import PHASES, Verdict, row_key
 from fault_injection.judging.space import FaultSpace
 from fault_injection.planning import sample
 from fault_injection.planning.exhaustive import exhaustive_stage
+from fault_injection.planning.weak_elements import runs_for_weak_elements
 from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
@@ -85,6 +86,30 @@ def test_allocation_does_not_look_at_what_was_detected(space):
     assert sample.top_up(space, pilot, missed, None) == sample.top_up(
         space, pilot, all_dangerous(pilot), None
     )
+
+
+def test_harmless_rows_get_runs_in_proportion_to_their_rate_in_all_channels(space):
+    pilot = sample.pilot(space, None)
+    more = sample.top_up(space, pilot, all_dangerous(pilot), None)
+    assert [pilot[key] + more[key] for key in ("RL6:open", "S3:open", "S4:open")] == [75, 30, 10]
+
+
+@pytest.mark.parametrize("verdict", [Verdict.DANGEROUS_DETECTED, Verdict.DANGEROUS_UNDETECTED])
+@pytest.mark.parametrize(("target", "gets_more"), [(2, False), (3, True)])
+def test_an_element_gets_more_runs_only_if_a_target_needs_them(target, gets_more, verdict):
+    design = load_design("improved").changed(functions=["overspeed"], overspeed={"sil": target})
+    space = FaultSpace(
+        Build(design), [row for row in read_worksheet(design.worksheet).rows if row.ref == "U45"], 0
+    )
+    more = runs_for_weak_elements(space, {MCU: 30}, {MCU: Counter({verdict: 15, Verdict.SAFE: 15})})
+    assert more == ({MCU: 105} if gets_more else {})
+
+
+def test_no_runs_are_spent_on_an_element_that_no_sample_could_lift():
+    design = load_design("improved").changed(functions=["overspeed"])
+    rows = [row for row in read_worksheet(design.worksheet).rows if row.mode == "overvoltage"]
+    done = {"PS1:overvoltage": 6}
+    assert runs_for_weak_elements(FaultSpace(Build(design), rows, 0), done, all_dangerous(done)) == {}
 
 
 @pytest.mark.parametrize("total", [1, 10, 83, 84, 500, 5001])

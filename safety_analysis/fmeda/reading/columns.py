@@ -80,6 +80,8 @@ STRESS_FACTORS = (
     ),
 )
 VERSION = Column("pessrae_format", quantity=PLAIN_NUMBER)
+BLOCK_TYPE = Column("route_1h_type")
+SPLIT = Column("split_safe", quantity=RATIO), Column("split_no_effect", quantity=RATIO)
 RESULTS = (
     Column("lambda_s", "safe rate, 안전 고장률", quantity=RATE, descriptive=True),
     Column("lambda_dd", "dangerous detected rate", quantity=RATE, descriptive=True),
@@ -163,6 +165,8 @@ SCHEMA = Schema(
         Column("shared", "shared part, common part, 공용, 공유, 공용 부품"),
         Column("assumed", "assumed rate, 가정, 가정값"),
         Column("safety_functions", "safety function, 안전 기능"),
+        BLOCK_TYPE,
+        *SPLIT,
         *RESULTS,
         VERSION,
     ),

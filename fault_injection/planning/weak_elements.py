@@ -1,0 +1,105 @@
+"""Further runs for the elements whose SFF falls short of a target only because their sample is small.
+
+The forecast takes dangerous faults to be detected as often as the analyst claims. It is blind to how many
+were, since sampling on until a bound looks good would make it no bound.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from fault_injection.experiment import DANGEROUS, HIDDEN, REVEALED, Verdict, count_of, row_key
+from fault_injection.judging.space import FaultSpace
+from safety_analysis.fmeda.coverage import credited_coverage
+from safety_analysis.fmeda.elements import Element, elements_of
+from safety_analysis.fmeda.joint_bound import Sample, bounded_shares
+from safety_analysis.fmeda.sil import required_sff
+from safety_analysis.fmeda.totals import Rates
+from safety_analysis.fmeda.worksheet import Effect, Row, Split, rows_of_function
+
+_SIZES = (0, 12, 18, 27, 40, 60, 90, 135, 200, 300, 450, 675)
+"""The samples that are considered for one element, each shared among its rows by rate."""
+_SHARES_OF_ALLOWANCE = (0.7, 0.85, 1.0)
+"""How much of the undetected rate that an SFF band allows may be planned for. Less leaves room for chance."""
+
+Sizes = Mapping[str, int]
+Verdicts = Mapping[str, Counter[Verdict]]
+
+
+def runs_for_weak_elements(space: FaultSpace, sizes: Sizes, verdicts: Verdicts) -> dict[str, int]:
+    """By row, beyond `sizes`. `verdicts` are those of the runs so far.
+
+    Each element aims at the design's highest target, so that no function's SIL hangs on the seed, and
+    failing that at its own function's.
+    """
+    design, grown = space.design, dict(sizes)
+    highest = max(design.limits(name).sil for name in design.functions)
+    for name in design.functions:
+        rows = rows_of_function(space.worksheet, name)
+        for element in elements_of(rows, design.channels):
+            own = [row for row in rows if element.holds(row)]
+            grown |= _least_that_suffices(
+                own, _goals(element, highest, design.limits(name).sil), grown, verdicts
+            )
+    return {key: size - sizes[key] for key, size in grown.items() if size > sizes[key]}
+
+
+def _goals(element: Element, *sils: int) -> list[float]:
+    """SFFs, the most wanted first."""
+    floors = (required_sff(sil, element.fault_tolerance, element.element_type) for sil in sils)
+    return [1 - share * (1 - floor) for floor in floors if floor for share in _SHARES_OF_ALLOWANCE]
+
+
+def _least_that_suffices(
+    rows: Sequence[Row], goals: Sequence[float], sizes: Sizes, verdicts: Verdicts
+) -> Sizes:
+    """Nothing, if no sample would do: then the design is short, and not the evidence."""
+    sampled = [row for row in rows if row_key(row) in sizes and _judged(verdicts[row_key(row)])]
+    unsampled = [replace(row, dc=0.0) for row in rows if row not in sampled]
+    whole_fit = math.fsum(row.fit for row in sampled)
+    for goal in goals if whole_fit else ():
+        for size in _SIZES:
+            trial = {
+                row_key(row): max(sizes[row_key(row)], math.ceil(size * row.fit / whole_fit))
+                for row in sampled
+            }
+            if _forecast_sff(sampled, unsampled, trial, verdicts) >= goal:
+                return trial
+    return {}
+
+
+def _forecast_sff(
+    sampled: Sequence[Row], unsampled: Sequence[Row], sizes: Sizes, verdicts: Verdicts
+) -> float:
+    """1 for an element that takes no part in the function."""
+    harmless = [row for row in sampled if row.effect is not Effect.DANGEROUS]
+    unseen = bounded_shares([Sample(row.fit, sizes[row_key(row)], 0) for row in harmless])
+    rows = [
+        *unsampled,
+        *(_split(row, share, verdicts[row_key(row)]) for row, share in zip(harmless, unseen, strict=True)),
+        *(
+            _covered(row, sizes[row_key(row)], verdicts[row_key(row)])
+            for row in sampled
+            if row not in harmless
+        ),
+    ]
+    idle = all(row.effect is Effect.NO_EFFECT and not row.safe_fit for row in rows)
+    return 1.0 if idle else Rates.of(rows).sff or 0.0
+
+
+def _split(row: Row, unseen: float, verdicts: Counter[Verdict]) -> Row:
+    """A row claimed safe is forecast to act at least now and then, though no run has yet."""
+    runs = _judged(verdicts)
+    acting = max(runs - verdicts[Verdict.NO_EFFECT], row.effect is Effect.SAFE) / runs
+    return replace(row, dc=0.0, split=Split((1 - unseen) * acting, (1 - unseen) * (1 - acting)))
+
+
+def _covered(row: Row, size: int, verdicts: Counter[Verdict]) -> Row:
+    """With no dangerous run, the bound is taken over all runs."""
+    runs = size * count_of(DANGEROUS, verdicts) // _judged(verdicts) or size
+    return replace(row, dc=credited_coverage(round(runs * row.dc), runs), split=None)
+
+
+def _judged(verdicts: Counter[Verdict]) -> int:
+    return count_of(REVEALED + HIDDEN, verdicts)
