@@ -25,6 +25,7 @@ _PILOT_RUNS = 6
 _FIT_THAT_EARNS_THE_CAP = 200
 _RATE_EXPONENT = 0.75
 _HARMLESS_FIT_PER_RUN = 8
+_HARMLESS_FIT_PER_RUN_IF_SCALED = 3  # a small sample cannot reach the 99 % cap, and gains more here
 _STATE_FACTOR = 4  # a row of bit faults has thousands of sites, and most are harmless
 
 
@@ -41,8 +42,9 @@ def top_up(
     space: FaultSpace, done: Mapping[str, int], verdicts: Mapping[str, Counter[Verdict]], total: int | None
 ) -> dict[str, int]:
     """Further runs by row."""
+    fit_per_run = _HARMLESS_FIT_PER_RUN if total is None else _HARMLESS_FIT_PER_RUN_IF_SCALED
     sizes = {
-        key: max(count, _wanted(space, key))
+        key: max(count, _wanted(space, key, fit_per_run))
         for key, count in done.items()
         if verdicts[key][Verdict.NOT_INJECTED] < count
     }
@@ -54,11 +56,11 @@ def top_up(
     return _apportioned(wanted, total - sum(done.values()))
 
 
-def _wanted(space: FaultSpace, key: str) -> int:
+def _wanted(space: FaultSpace, key: str, harmless_fit_per_run: float) -> int:
     row, channels = space.rows[key], space.design.channels
     cap_runs, all_fit = runs_to_earn(CREDIT_CAP), row.fit * row.copies(channels)
     if row.effect is not Effect.DANGEROUS:
-        return min(cap_runs, math.ceil(all_fit / _HARMLESS_FIT_PER_RUN))
+        return min(cap_runs, math.ceil(all_fit / harmless_fit_per_run))
     if not row.dc:
         return math.ceil(math.sqrt(row.fit))  # no coverage is claimed, so there is little to earn
     needed: float = cap_runs * min(1, all_fit / channels / _FIT_THAT_EARNS_THE_CAP) ** _RATE_EXPONENT

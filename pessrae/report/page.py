@@ -33,6 +33,7 @@ _MOST_BOXES = 26  # of the fault tree, which is then still legible on a sheet of
 _HELPERS = (
     counted,
     detection_picture,
+    sil_name,
     verdicts.condition,
     verdicts.headline,
     verdicts.limited_by,

@@ -167,7 +167,7 @@ def test_a_diagnostics_worth_is_what_judging_every_run_without_it_gives(tmp_path
         for _, experiment, _ in runs_in(tmp_path, "single"):
             verdicts[experiment.rows[0]][judge.judge(experiment).verdict] += 1
     rows = [RowEvidence(row, verdicts[row_key(row)]).credited for row in campaign.rows]
-    assert worth["ab-comparison"].credited.pfh_fit == pytest.approx(total_rows(rows, 2).pfh_fit)
+    assert worth["ab-comparison"].credited.pfh_sum_fit == pytest.approx(total_rows(rows, 2).pfh_sum_fit)
 
 
 def test_detection_has_its_margin_to_the_end_of_the_diagnostic_interval(small_campaign):

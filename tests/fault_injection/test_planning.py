@@ -102,7 +102,7 @@ def test_an_element_gets_more_runs_only_if_a_target_needs_them(target, gets_more
         Build(design), [row for row in read_worksheet(design.worksheet).rows if row.ref == "U45"], 0
     )
     more = runs_for_weak_elements(space, {MCU: 30}, {MCU: Counter({verdict: 15, Verdict.SAFE: 15})})
-    assert more == ({MCU: 105} if gets_more else {})
+    assert more == ({MCU: 60} if gets_more else {})
 
 
 def test_no_runs_are_spent_on_an_element_that_no_sample_could_lift():

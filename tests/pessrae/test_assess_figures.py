@@ -44,7 +44,7 @@ def test_the_initial_design_fails_sil_2(cli, tmp_path):
 
 
 def test_without_relay_feedback_a_weld_goes_undetected_and_sff_falls_below_90_percent(assess):
-    with_it = assess("--runs", 70, "--json", refs=RELAYS)
+    with_it = assess("--runs", 130, "--json", refs=RELAYS)
     assert (with_it.status, row(with_it.json, "RL6", "short")["measured_dc"]) == (0, 1)
     assert with_it.json["credited"]["sff"] > 0.9
 

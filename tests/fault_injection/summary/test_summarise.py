@@ -83,7 +83,7 @@ def test_a_relay_defeats_its_own_output_and_anything_else_both(summary_of):
     rates = summary_of(rows, runs).rates.overspeed
     for output, injected_fit in ((rates.line, 101), (rates.aux_brake, 11), (rates.both, 1)):
         assert astuple(output) == pytest.approx(
-            (1000 + injected_fit * (1 - CREDIT), injected_fit * CREDIT, 0)
+            (1000 + injected_fit * (1 - CREDIT), injected_fit * CREDIT, 0.02 * injected_fit * CREDIT)
         )
 
 

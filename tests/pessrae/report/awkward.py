@@ -32,7 +32,7 @@ ref,function,mode_fit,mode,effect,dc_percent,shared,assumed,safety_functions
 <b>,=1+1,200,short,dangerous,99,no,no,
 RL6,릴레이,300,open,safe,0,no,no,
 전원,{MARKUP},5,=1+1,safe,0,yes,yes,
-PS1,supply,70,no output,safe,0,yes,yes,
+PS1,supply,150,no output,safe,0,yes,yes,
 $x_1$,spare,9,open,dangerous,90,no,no,reversal
 """
 
@@ -48,7 +48,7 @@ def assessment():
     (folder / "design.toml").write_text(DESIGN, encoding="utf-8")
     (folder / "worksheet.csv").write_text(WORKSHEET, encoding="utf-8")
     return assess(
-        folder / "design.toml", out=folder / "out", depth=Depth(14, worth=True), jobs=1, warn=lambda _: None
+        folder / "design.toml", out=folder / "out", depth=Depth(60, worth=True), jobs=1, warn=lambda _: None
     )
 
 

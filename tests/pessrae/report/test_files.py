@@ -28,6 +28,8 @@ from safety_analysis.fmeda.reader import read_worksheet
 from tests.pessrae.report import awkward
 from tests.pessrae.report.awkward import NAME, SUPPLY, UNMAPPED, WELD, path_of
 
+SINGLE_FAULTS = "no single fault defeats the controller"
+
 
 def cases(document):
     return {case.get("name"): case for case in ElementTree.fromstring(document).iter("testcase")}
@@ -71,15 +73,15 @@ def test_a_users_formula_is_text_in_both_worksheets():
 def test_junit_fails_only_the_function_that_misses_its_target():
     document = path_of("junit.xml").read_bytes()
     assert awkward.assessment().hazards
-    assert outcomes(document) == {"reversal": "failure", UNMAPPED: "skipped"}
+    assert outcomes(document) == {"reversal": "failure", UNMAPPED: "skipped", SINGLE_FAULTS: "skipped"}
     assert {"overspeed", WELD, SUPPLY} < cases(document).keys()
     counts = ElementTree.fromstring(document).attrib
     assert counts == {
         "name": f"pessrae assess: {NAME}",
-        "tests": "8",
+        "tests": "9",
         "failures": "1",
         "errors": "0",
-        "skipped": "1",
+        "skipped": "2",
     }
 
 
@@ -106,7 +108,7 @@ def test_the_exported_tree_gives_the_reports_figure(cli):
     stored = json.loads(path_of("results.json").read_text())
     solved = cli("fta", path_of("fault-tree.xml"), "--cut-sets", 1, "--json").json
     assert solved["top_probability"] == pytest.approx(stored["fault_tree"]["top_probability"])
-    assert solved["cut_sets"] == [["전원 shared"]]
+    assert solved["cut_sets"] == [["PS1 shared"]] == [stored["fault_tree"]["cut_sets"][0]["events"]]
 
 
 def test_the_report_is_rebuilt_from_the_campaign_alone_and_spares_the_users_worksheet(cli, tmp_path):

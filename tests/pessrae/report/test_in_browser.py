@@ -14,6 +14,7 @@ pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium (Debian pac
 
 SCREEN = {"width": 1280, "height": 720}
 A4_TEXT_WIDTH = 695
+BY_GAP = ["RL6", "<b>", "PS1", "$x_1$", "전원"]
 IN_ORDER = ["<b>", "RL6", "전원", "PS1", "$x_1$"]
 
 
@@ -58,7 +59,8 @@ def test_the_first_screen_has_the_verdict_the_hazards_the_three_figures_and_the_
     assert "without ab-comparison" in page.inner_text(".facts")
     shown = page.locator("#figures tr", has_text="PFH").locator("td").all_inner_texts()
     assert shown == [fit(totals.pfh_fit) for totals in (main.claimed, main.measured, main.credited)]
-    assert page.locator("#largest-gaps b").all_inner_texts() == ["<b>", "$x_1$", "전원"]
+    assert page.locator("#largest-gaps b").all_inner_texts() == BY_GAP
+    assert page.inner_text("#single-fault-verdict") == "A single fault can defeat the controller"
 
 
 def test_the_worksheet_sorts_by_value_both_ways(page):
@@ -84,7 +86,7 @@ def test_users_text_stays_text_in_the_page_and_its_pictures(page):
     assert (refs(page), page.locator("img").count(), page.locator("script").count()) == (IN_ORDER, 0, 1)
     drawn = set(page.locator("svg text").all_text_contents())
     assert {"전원 shared", "<b> in channel 2"} < drawn
-    assert page.locator("#undetected b").all_inner_texts() == ["<b>", "$x_1$", "전원"]
+    assert page.locator("#undetected b").all_inner_texts() == BY_GAP
 
 
 def test_every_link_leads_to_a_part_of_the_page(page):
@@ -102,7 +104,7 @@ def test_the_chart_ranks_the_rows_and_each_bar_is_as_long_as_its_credited_rate(p
     rates = sorted(
         (row.credited.undetected_fit * (1 if row.claimed.shared else 2) for row in awkward.assessment().rows),
         reverse=True,
-    )[:3]
+    )
     assert page.locator("#undetected td.credited").all_inner_texts() == list(map(fit, rates))
     bars = "all => all.map(cell => [...cell.querySelectorAll('.seen, .withheld')].map(i => i.offsetWidth))"
     lengths = [sum(widths) for widths in page.eval_on_selector_all("#undetected .track", bars)]

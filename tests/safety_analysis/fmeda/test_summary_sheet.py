@@ -7,11 +7,13 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
+from safety_analysis.fmeda.element_totals import ElementTotals, Exposure
 from safety_analysis.fmeda.reader import read_worksheet
+from safety_analysis.fmeda.start_tests import StartTests
 from safety_analysis.fmeda.summary_sheet import Scope
 from safety_analysis.fmeda.totals import total_rows
 from safety_analysis.fmeda.voting import Conditions
-from safety_analysis.fmeda.worksheet import rows_of_function
+from safety_analysis.fmeda.worksheet import Split, rows_of_function
 from safety_analysis.fmeda.writer import write_worksheet
 from tests.safety_analysis.fmeda.rows import AWKWARD, dangerous, rounded, safe
 from tests.safety_analysis.inputs.files import EXAMPLES
@@ -36,6 +38,20 @@ def campaign_scopes():
         Scope(name, totals_of(rows_of_function(ROWS, name), 2), probed=name != "reversal")
         for name in ("overspeed", "reversal", "handrail")
     ]
+
+
+def write_measured(path, mcu_dc=0.95):
+    """With elements, a split row and what runs expose. One block's name is awkward in a formula."""
+    rows = [
+        replace(dangerous(50, ref="U1", block='"MCU" {a}'), dc=mcu_dc),
+        replace(safe(600, block="relay"), split=Split(0.9, 0.06), dc=0.5, block_type="A"),
+        replace(dangerous(9, ref="S1", block="relay", shared=True, safety_functions=("chain",)), dc=0.7),
+    ]
+    exposure = Exposure(StartTests(700, 2), 250, 200, 6)
+    own = {name: rows_of_function(rows, name) for name in ("overspeed", "chain")}
+    scopes = [Scope(name, ElementTotals.of(each, totals_of(each, 2), exposure)) for name, each in own.items()]
+    write_worksheet(path, rows, scopes=scopes)
+    return path
 
 
 def summary(path):
@@ -67,9 +83,13 @@ def recalculated(tmp_path_factory):
         book.save(folder / f"{name}.xlsx")
     write_worksheet(folder / "written.xlsx", ROWS, scopes=campaign_scopes())
     openpyxl.load_workbook(folder / "written.xlsx").save(folder / "campaign.xlsx")
+    book = openpyxl.load_workbook(write_measured(folder / "written.xlsx"))
+    book.save(folder / "measured.xlsx")
+    book["FMEDA"]["J2"] = 50
+    book.save(folder / "weakened.xlsx")
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     convert = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", "calculated"]
-    files = [f"{name}.xlsx" for name in (*EDITS, "campaign")]
+    files = [f"{name}.xlsx" for name in (*EDITS, "campaign", "measured", "weakened")]
     subprocess.run([*convert, *files], cwd=folder, check=True, timeout=180)
     return folder / "calculated"
 
@@ -88,6 +108,13 @@ def test_libreoffice_recalculates_to_our_totals(recalculated, tmp_path, case):
     assert theirs["overspeed", "Shared parts", "SFF"] == pytest.approx(0.963)
     again = read_worksheet(recalculated / f"{case}.xlsx")
     assert (rounded(again.rows), again.warnings) == (rounded(rows), ())
+
+
+def test_the_formulas_hold_the_elements_the_splits_and_what_the_runs_exposed(recalculated, tmp_path):
+    ours = summary(write_measured(tmp_path / "ours.xlsx"))
+    assert summary(recalculated / "measured.xlsx") == pytest.approx(ours)
+    verdict = "overspeed", None, "SIL by architecture"
+    assert (ours[verdict], summary(recalculated / "weakened.xlsx")[verdict]) == (3, 1)
 
 
 def test_a_function_that_was_not_probed_earns_no_sil(recalculated, tmp_path):
