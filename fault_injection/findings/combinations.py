@@ -65,10 +65,6 @@ class Combinations:
         pairs = (defeat.classes for defeat in self.defeats if defeat.series == "pair")
         return {rows for first, second in pairs for rows in product(first.rows, second.rows)}
 
-    @property
-    def common_cause_rows(self) -> set[str]:
-        return {row for each in self.defeats if each.series == "common-cause" for row in each.classes[0].rows}
-
     def to_json(self, describe: Callable[[Run], dict[str, Any]]) -> dict[str, Any]:
         defeats = [
             describe(defeat.run)

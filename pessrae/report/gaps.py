@@ -31,7 +31,7 @@ class Gaps:
             for row in assessment.rows
         ]
         self.ranked = sorted((rate for rate in rates if rate.credited), key=lambda rate: -rate.credited)
-        self.harmless_bound = sum(rate.credited for rate in rates if rate.row.split)
+        self.harmless_fit = sum(rate.credited for rate in rates if rate.row.split)
         """What the rows claimed harmless add."""
         self.whole = self._total(rate.row for rate in rates)
         assumed = [rate.row for rate in rates if rate.row.assumed]

@@ -50,7 +50,7 @@ def test_a_default_campaign_adds_a_few_combinations_to_exactly_the_runs_asked_fo
     found = assessment.combinations
     assert assessment.runs == RUNS and assessment.worth == []
     assert found.tried == {"common-cause": 1, "pair": 1} and not found.complete
-    assert (found.common_cause_rows, found.row_pairs) == ({"RL6:short"}, set())
+    assert (set(assessment.common_causes.defeated), found.row_pairs) == ({"RL6:short"}, set())
 
 
 def test_a_weld_that_stays_hidden_and_a_second_defeat_the_controller(cli, tmp_path):
