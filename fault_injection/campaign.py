@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
@@ -11,11 +10,10 @@ from typing import Any, Self
 import hil
 import sim
 from fault_injection.targets.choice import TargetChoice
-from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.fmeda.worksheet import Row, Split
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.design.design import Design, load_design
+from sim.design.design import Design
 from sim.design.firmware_source import FirmwareSource
 
 
@@ -99,20 +97,10 @@ class Campaign:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        rows, design = tuple(map(_row_from_json, stored["rows"])), stored["design"]
-        if "element_types" not in design:
-            design = design | {"element_types": _types_of_bundled_blocks(rows)}
-        build = Build(Design.model_validate(design), FirmwareSource(Path(), stored["firmware"]))
+        build = Build(Design.model_validate(stored["design"]), FirmwareSource(Path(), stored["firmware"]))
+        rows = tuple(map(_row_from_json, stored["rows"]))
         depth, target = Depth(**stored["depth"]), TargetChoice(**stored["target"])
         return cls(build, rows, stored["seed"], depth, target, stored["method"])
-
-
-def _types_of_bundled_blocks(rows: Sequence[Row]) -> dict[str, str]:
-    """For a campaign from before designs had types: those of the blocks that hold only bundled parts."""
-    bundled = load_design("improved")
-    known = {(row.part, row.function) for row in read_worksheet(bundled.worksheet).rows}
-    altered = {row.block for row in rows if (row.part, row.function) not in known}
-    return {block: kind for block, kind in bundled.element_types.items() if block not in altered}
 
 
 def _row_from_json(stored: dict[str, Any]) -> Row:

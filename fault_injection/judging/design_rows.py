@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from fault_injection.experiment import row_key
 from safety_analysis.fmeda.elements import element_name
+from safety_analysis.fmeda.reader import read_worksheet
+from safety_analysis.fmeda.sil import ElementType
 from safety_analysis.fmeda.worksheet import Row
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
@@ -13,9 +15,9 @@ from sim.design.design import Design, load_design
 
 def typed_rows(design: Design, rows: Sequence[Row]) -> list[Row]:
     """The design's word on a block's type comes before the worksheet's."""
-    return [
-        replace(row, block_type=design.element_types.get(element_name(row), row.block_type)) for row in rows
-    ]
+    is_stated = design.element_types or any(row.block_type for row in rows)
+    types = design.element_types if is_stated else _types_of_bundled_blocks(rows)
+    return [replace(row, block_type=types.get(element_name(row), row.block_type)) for row in rows]
 
 
 def check_row_names(design: Design, rows: Sequence[Row]) -> None:
@@ -29,3 +31,11 @@ def check_row_names(design: Design, rows: Sequence[Row]) -> None:
     for key in design.single_faults.exclusions:
         if key not in keys:
             raise InputError(unknown_name("row", key, keys), design.name, "single_faults.exclusions")
+
+
+def _types_of_bundled_blocks(rows: Sequence[Row]) -> dict[str, ElementType]:
+    """Of those with only bundled parts, so that a copy from before designs had types keeps its verdict."""
+    bundled = load_design("improved")
+    known = {(row.part, row.function) for row in read_worksheet(bundled.worksheet).rows}
+    altered = {row.block for row in rows if (row.part, row.function) not in known}
+    return {block: kind for block, kind in bundled.element_types.items() if block not in altered}

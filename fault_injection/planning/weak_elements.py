@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from fault_injection.experiment import DANGEROUS, HIDDEN, REVEALED, Verdict, count_of, row_key
 from fault_injection.judging.space import FaultSpace
@@ -20,6 +21,7 @@ from safety_analysis.fmeda.worksheet import Effect, Row, Split, rows_of_function
 
 _SIZES = (0, 12, 18, 27, 40, 60, 90, 135, 200, 300, 450, 675)
 """The samples that are considered for one element, each shared among its rows by rate."""
+_MOST_BEYOND_TARGET = 200
 _SHARES_OF_ALLOWANCE = (0.7, 0.85, 1.0)
 """How much of the undetected rate that an SFF band allows may be planned for. Less leaves room for chance."""
 
@@ -27,11 +29,16 @@ Sizes = Mapping[str, int]
 Verdicts = Mapping[str, Counter[Verdict]]
 
 
+class _Goal(NamedTuple):
+    sff: float
+    most_runs: int
+
+
 def runs_for_weak_elements(space: FaultSpace, sizes: Sizes, verdicts: Verdicts) -> dict[str, int]:
     """By row, beyond `sizes`. `verdicts` are those of the runs so far.
 
-    Each element aims at the design's highest target, so that no function's SIL hangs on the seed, and
-    failing that at its own function's.
+    Where that is cheap, an element aims at the design's highest target, so that no function's SIL hangs on
+    the seed. Otherwise it aims at its own function's.
     """
     design, grown = space.design, dict(sizes)
     highest = max(design.limits(name).sil for name in design.functions)
@@ -45,26 +52,30 @@ def runs_for_weak_elements(space: FaultSpace, sizes: Sizes, verdicts: Verdicts) 
     return {key: size - sizes[key] for key, size in grown.items() if size > sizes[key]}
 
 
-def _goals(element: Element, *sils: int) -> list[float]:
-    """SFFs, the most wanted first."""
-    floors = (required_sff(sil, element.fault_tolerance, element.element_type) for sil in sils)
-    return [1 - share * (1 - floor) for floor in floors if floor for share in _SHARES_OF_ALLOWANCE]
+def _goals(element: Element, highest_sil: int, own_sil: int) -> list[_Goal]:
+    """The most wanted first."""
+    goals = []
+    for sil in dict.fromkeys((highest_sil, own_sil)):
+        if sil and (floor := required_sff(sil, element.fault_tolerance, element.element_type)):
+            most_runs = _SIZES[-1] if sil == own_sil else _MOST_BEYOND_TARGET
+            goals += [_Goal(1 - share * (1 - floor), most_runs) for share in _SHARES_OF_ALLOWANCE]
+    return goals
 
 
 def _least_that_suffices(
-    rows: Sequence[Row], goals: Sequence[float], sizes: Sizes, verdicts: Verdicts
+    rows: Sequence[Row], goals: Sequence[_Goal], sizes: Sizes, verdicts: Verdicts
 ) -> Sizes:
     """Nothing, if no sample would do: then the design is short, and not the evidence."""
     sampled = [row for row in rows if row_key(row) in sizes and _judged(verdicts[row_key(row)])]
     unsampled = [replace(row, dc=0.0) for row in rows if row not in sampled]
     whole_fit = math.fsum(row.fit for row in sampled)
     for goal in goals if whole_fit else ():
-        for size in _SIZES:
+        for size in (size for size in _SIZES if size <= goal.most_runs):
             trial = {
                 row_key(row): max(sizes[row_key(row)], math.ceil(size * row.fit / whole_fit))
                 for row in sampled
             }
-            if _forecast_sff(sampled, unsampled, trial, verdicts) >= goal:
+            if _forecast_sff(sampled, unsampled, trial, verdicts) >= goal.sff:
                 return trial
     return {}
 

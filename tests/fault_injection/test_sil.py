@@ -5,9 +5,20 @@ from dataclasses import replace
 import pytest
 
 from fault_injection.assessment.system_tree import system_tree
+from fault_injection.judging.design_rows import typed_rows
 from fault_injection.summary.summarise import summarise
+from pessrae import read_worksheet
 from tests.fault_injection.summary.stored import run_of
-from tests.fault_injection.written_campaign import BREAK, BREAKS, JAM, OPEN, RUNNING_US, STOP_US, written
+from tests.fault_injection.written_campaign import (
+    BREAK,
+    BREAKS,
+    DESIGN,
+    JAM,
+    OPEN,
+    RUNNING_US,
+    STOP_US,
+    written,
+)
 
 JAMS = [run_of("S1:jam", "dangerous_detected", detection_us=at_us) for at_us in [STOP_US] * 40 + [0] * 10]
 
@@ -23,6 +34,15 @@ def test_a_relays_safe_failures_do_not_hide_a_weak_mcu(tmp_path):
 
 def test_the_design_sets_an_elements_type(tmp_path):
     assert written(tmp_path, element_types={"MCU": "A"}).main.sil == 3
+
+
+@pytest.mark.parametrize(
+    ("types", "ref", "expected"), [({}, "RL6", "A"), ({}, "U99", None), ({"MCU": "B"}, "RL6", None)]
+)
+def test_a_design_that_states_no_type_has_those_of_the_unaltered_bundled_blocks(types, ref, expected):
+    design = DESIGN.model_copy(update={"element_types": types})
+    rows = [replace(row, ref=ref) for row in read_worksheet(design.worksheet).rows if row.ref == "RL6"]
+    assert typed_rows(design, rows)[0].block_type == expected
 
 
 def test_a_route_to_a_higher_sil_goes_through_the_weak_element(tmp_path):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from fault_injection.campaign import Campaign, Depth
+from fault_injection.campaign import Depth
 from fault_injection.store import FILE_NAME, Store
 from pessrae.assessing import open_assessment
 from safety_analysis.inputs.errors import InputError
@@ -96,14 +96,6 @@ def test_a_slow_reader_does_not_hold_up_a_running_campaign(campaign_copy):
         next(reading)
         writer.add(run._replace(number=number) for number in range(100, 1300))
         assert list(reading)[-1200:] == [run._replace(number=number) for number in range(100, 1300)]
-
-
-@pytest.mark.parametrize(("ref", "expected"), [("RL6", "A"), ("U99", None)])
-def test_a_campaign_from_before_element_types_has_those_of_the_unaltered_bundled_blocks(ref, expected):
-    stored = campaign_of("improved").to_json()
-    del stored["design"]["element_types"]
-    next(row for row in stored["rows"] if row["ref"] == "RL6")["ref"] = ref
-    assert Campaign.from_json(stored).design.element_types.get("safety line relay") == expected
 
 
 def test_a_campaign_of_the_first_release_is_reported_and_compared(cli, tmp_path):
