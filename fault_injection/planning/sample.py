@@ -26,6 +26,7 @@ _FIT_THAT_EARNS_THE_CAP = 200
 _RATE_EXPONENT = 0.75
 _HARMLESS_FIT_PER_RUN = 8
 _HARMLESS_FIT_PER_RUN_IF_SCALED = 3  # a small sample cannot reach the 99 % cap, and gains more here
+_SHARED_WEIGHT = 0.3  # a shared part counts once where a channel's counts twice, and its runs take longer
 _STATE_FACTOR = 4  # a row of bit faults has thousands of sites, and most are harmless
 
 
@@ -63,7 +64,8 @@ def _wanted(space: FaultSpace, key: str, harmless_fit_per_run: float) -> int:
         return min(cap_runs, math.ceil(all_fit / harmless_fit_per_run))
     if not row.dc:
         return math.ceil(math.sqrt(row.fit))  # no coverage is claimed, so there is little to earn
-    needed: float = cap_runs * min(1, all_fit / channels / _FIT_THAT_EARNS_THE_CAP) ** _RATE_EXPONENT
+    weight = _SHARED_WEIGHT if row.copies(channels) < channels else 1
+    needed: float = cap_runs * min(1, weight * row.fit / _FIT_THAT_EARNS_THE_CAP) ** _RATE_EXPONENT
     in_bits = any(KINDS[model.kind].in_bits for model in space.design.faults[key])
     return math.ceil(needed * (_STATE_FACTOR if in_bits else 1))
 
