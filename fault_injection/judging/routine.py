@@ -44,13 +44,13 @@ class Routine:
                 "running": (running_us, self.early_us),
             }
         stop_us = self.early_us + on_frame(microseconds(design.analysis.running_s))
-        self.steady_us = (running_us, stop_us)
-        """When the escalator just runs. What is revealed at other times had a stop or start to help."""
         restart_us = stop_us + self._stopping_us() + _STANDSTILL_US
         self._stop_and_start = [Action(stop_us, "stop"), timeline.run(restart_us, service.direction)]
         self.late_us = restart_us + self._run_up_us
         self.closed = ((start_us + START_US, restart_us), (restart_us + START_US, self.late_us))
         """When a healthy controller has the line closed."""
+        self.steady_us = (running_us, stop_us)
+        """When the escalator just runs. What is revealed at other times had a stop or start to help."""
 
     def _trip_and_reset(self) -> int:
         """Gives the time of the start that follows."""
