@@ -3,15 +3,19 @@
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 from fault_injection.assessment.assessment import Assessment
 from fault_injection.campaign import Campaign, Depth
+from fault_injection.checking.result import NOTE, CheckResult, read_check
 from fault_injection.execution.choice import executor_for
 from fault_injection.execution.runner import run_campaign
+from fault_injection.execution.search import run_search
 from fault_injection.execution.worker import Progress
 from fault_injection.experiment import row_key
+from fault_injection.judging.baseline import UnsoundBaseline
 from fault_injection.judging.design_rows import check_row_names
 from fault_injection.judging.space import FaultSpace
 from fault_injection.store import FILE_NAME, Store
@@ -34,6 +38,7 @@ def assess(
     without: Iterable[str] = (),
     depth: Depth | None = None,
     seed: int = 0,
+    check: bool = True,
     target: str | Path = "sim",
     plain: bool = False,
     jobs: int | None = None,
@@ -45,6 +50,7 @@ def assess(
 ) -> Assessment:
     """Break every part of a design, store the results in `out`, and give the FMEDA that they measure.
 
+    First it searches for firmware bugs, as `pessrae.check` does in the simulator, unless `check` is false.
     An unfinished campaign in `out` is resumed. `scheduler` is the address of a Dask cluster. Without one, and
     unless `jobs` is 1, a script must call this from under `if __name__ == "__main__":`. Raises `InputError`
     for bad input, `UnsoundBaseline` if the controller fails with no fault, and `TargetError` if the
@@ -61,7 +67,15 @@ def assess(
         closing(executor_for(campaign, jobs, scheduler)) as executor,
         Store.begin(folder, campaign, overwrite) as store,
     ):
-        run_campaign(store, space, executor, progress or (lambda *_: None))
+        progress = progress or (lambda *_: None)
+        if check and not read_check(store):
+            store.put_note(NOTE, _check(store, executor, jobs, scheduler, progress).to_note())
+        if found := read_check(store):
+            found.write_scenarios()
+        try:
+            run_campaign(store, space, executor, progress)
+        except UnsoundBaseline as error:
+            raise UnsoundBaseline(f"{error}{_what_the_check_adds(found)}") from None
         return Assessment(store)
 
 
@@ -69,6 +83,24 @@ def open_assessment(folder: str | Path) -> Assessment:
     """From the stored campaign alone."""
     with Store.open(folder) as store:
         return Assessment(store)
+
+
+def _check(
+    store: Store, executor: Executor, jobs: int | None, scheduler: str | None, progress: Progress
+) -> CheckResult:
+    """Always in the simulator: on any other target its long runs would take hours."""
+    if store.campaign.target.spelling == "sim":
+        return run_search(store.campaign, executor, store.folder, progress)
+    simulated = replace(store.campaign, target=TargetChoice())
+    with closing(executor_for(simulated, jobs, scheduler)) as own:
+        return run_search(simulated, own, store.folder, progress)
+
+
+def _what_the_check_adds(found: CheckResult | None) -> str:
+    if not (found and found.violations):
+        return ""
+    first = found.scenario_file(found.violations[0])
+    return f"; the check found {', '.join(found.broken)} broken, as in {first}"
 
 
 def _checked(sheet: Worksheet, design: Design) -> list[str]:

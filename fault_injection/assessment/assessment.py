@@ -13,6 +13,7 @@ from fault_injection.assessment.single_faults import SingleFaultVerdict
 from fault_injection.assessment.split_rows import bounded_by_function
 from fault_injection.assessment.timing import Distribution
 from fault_injection.assessment.worth import DiagnosticWorth, read_losses
+from fault_injection.checking.result import read_check
 from fault_injection.experiment import Response, Run, Verdict, row_key
 from fault_injection.findings.combinations import read_combinations
 from fault_injection.findings.hazard_groups import read_hazard_groups
@@ -37,6 +38,8 @@ class Assessment:
         self.design = self.campaign.design
         self.finished: dict[str, str] | None = store.note("finished")
         """When, and with which versions; None if the campaign was cut short."""
+        self.check = read_check(store)
+        """None if the firmware was not checked."""
         self.start_tests = start_tests_of(self.design)
         rows = [self._without_runs(row) for row in typed_rows(self.design, self.campaign.rows)]
         self.verdicts: Counter[Verdict] = Counter()
@@ -171,8 +174,12 @@ class Assessment:
 
     @property
     def target_met(self) -> bool:
-        """Every SIL target, and the single-fault target if the design sets it."""
-        return self.sil_targets_met and not self.single_faults.misses_target
+        """Every SIL target, the check if it was made, and the single-fault target if the design sets it."""
+        return self.sil_targets_met and not (self.fails_check or self.single_faults.misses_target)
+
+    @property
+    def fails_check(self) -> bool:
+        return self.check is not None and not self.check.passed
 
     def open_store(self) -> Store:
         return Store.open(self._path)
@@ -225,6 +232,7 @@ class Assessment:
         return {
             "target_met": self.target_met,
             "sil": main.sil,
+            "check": self.check.to_json() if self.check else None,
             "single_fault_met": self.single_fault_met,
             "excluded_fit": self.excluded_fit,
             "single_faults": self.single_faults.to_json(),

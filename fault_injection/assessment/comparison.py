@@ -55,6 +55,11 @@ class Comparison:
         self.conditions = _changed(self._conditions())
         self.rows = _changed(self._row_figures())
         self.times = _changed(self._times())
+        was, now = _violations(self.before), _violations(self.after)
+        self.new_violations = [name for name in now if name not in was]
+        """If the earlier campaign was not checked, every one is new."""
+        checked = self.after.check.requirements if self.after.check else ()
+        self.gone_violations = [name for name in was if name in checked and name not in now]
         self.new_hazards: list[str] = []
         self.gone_hazards: list[str] = []
         """Tried again, and no longer a hazard."""
@@ -68,7 +73,10 @@ class Comparison:
     @property
     def regressions(self) -> list[str]:
         """One line for each."""
-        found = [f"new hazard: {cause}" for cause in self.new_hazards]
+        found = [f"{name} is newly broken" for name in self.new_violations]
+        if self.before.check and not self.after.check:
+            found.append("the firmware is no longer checked")
+        found += (f"new hazard: {cause}" for cause in self.new_hazards)
         if self.runs.worse:
             found.append(f"a worse verdict in {self.runs.worse} of {self.runs.matched} matched experiments")
         if self.after.errors:
@@ -89,6 +97,8 @@ class Comparison:
             "after": str(self.after.folder),
             "differences": self.differences,
             "runs": self.runs.to_json(),
+            "new_violations": self.new_violations,
+            "gone_violations": self.gone_violations,
             "new_hazards": self.new_hazards,
             "gone_hazards": self.gone_hazards,
             "untried_hazards": self.untried_hazards,
@@ -162,6 +172,10 @@ class Comparison:
 
 def _changed(figures: Iterator[Change]) -> list[Change]:
     return [change for change in figures if change.before != change.after]
+
+
+def _violations(assessment: Assessment) -> list[str]:
+    return assessment.check.broken if assessment.check else []
 
 
 def _single_hazards(assessment: Assessment, store: Store) -> _Hazards:

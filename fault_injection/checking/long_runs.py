@@ -6,18 +6,19 @@ from fault_injection.checking.case import Case
 from fault_injection.checking.states import trip
 from fault_injection.checking.story import AFTER_US, Story
 from fault_injection.checking.strikes import Strike, switches_of
-from sim.design.standard import SECOND, START_US
+from sim.design.standard import MILLISECOND, SECOND, START_US
 
-_RUN_S = 90  # more than 4096 cycles
 _STARTS = 260  # more than a byte counts
 _TRIPS = 18
 _LOCKED_S = 130
-_UPTIMES_S = (800, 1090)  # an age in microseconds turns negative at 537 s, and wraps at 1074 s
+_RUNS = {2**14: 600, 2**15: 1090}
+"""Cycles of running, and least uptime in s. An age in ticks is negative from 537 s, and wraps at 1074."""
 
 
 def long_run(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
     """What this finds is far quicker to shrink than what the long day does."""
-    return _each_once(story.start().wait(_RUN_S * SECOND), strikes, f"after running for {_RUN_S} s")
+    story.run().wait(_after(2**12, story))
+    return _each_once(story, strikes, f"after running for {story.now_us // SECOND} s")
 
 
 def long_day(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
@@ -34,10 +35,18 @@ def long_day(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
     yield story.branch().try_start().case(f"{_STARTS} starts")
     trip(story.start()).settle().wait(_LOCKED_S * SECOND).try_start()
     yield story.branch().case(f"a lock that is left for {_LOCKED_S} s")
-    story.settle().click().start()
-    for uptime_s in _UPTIMES_S:
-        story.wait(max(0, uptime_s * SECOND - story.now_us))
-        yield from _each_once(story, strikes, f"after {_STARTS} starts and {uptime_s} s of uptime")
+    story.settle().click().settle().run()
+    since_us = story.now_us
+    for cycles, uptime_s in _RUNS.items():
+        story.wait(max(since_us + _after(cycles, story), uptime_s * SECOND) - story.now_us)
+        yield from _each_once(
+            story, strikes, f"after {_STARTS} starts and {story.now_us // SECOND} s of uptime"
+        )
+
+
+def _after(cycles: int, story: Story) -> int:
+    """From a run command until a count of its cycles has just wrapped."""
+    return cycles * story.design.hardware.cycle_ms * MILLISECOND + START_US
 
 
 def _each_once(stem: Story, strikes: Sequence[Strike], when: str) -> Iterator[Case]:

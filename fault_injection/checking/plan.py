@@ -3,18 +3,20 @@
 import random
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import product
 from typing import Literal, NamedTuple
 
 from fault_injection.checking.case import Case
 from fault_injection.checking.generated import generated_case
 from fault_injection.checking.long_runs import long_day, long_run
 from fault_injection.checking.normal_days import NORMAL_DAYS
-from fault_injection.checking.states import STATES
+from fault_injection.checking.states import STATES, open_states
 from fault_injection.checking.story import Story
 from fault_injection.checking.strikes import Strike, strikes_of
 from fault_injection.checking.ways_out import lock_cases
 from sim.design.design import Design
-from sim.design.standard import HANDRAIL_US, SECOND
+from sim.design.standard import HANDRAIL_US, SECOND, START_US
+from sim.trials.timeline import READY_US
 
 Part = Literal["systematic", "long", "generated"]
 
@@ -72,6 +74,9 @@ def _writers(design: Design) -> dict[Chapter, Writer]:
     for state in sorted(STATES, key=lambda state: state != "while running"):
         for way in _WAYS:
             writers[Chapter("systematic", f"{state}, {way}")] = partial(_in_state, strikes, state, way)
+    braking = [strike for strike in strikes if strike.brakes]
+    for state, way in product(open_states(design), _WAYS):
+        writers[Chapter("systematic", f"{state}, {way}")] = partial(_in_state, braking, state, way)
     for strike in strikes:
         if strike.locks:
             writers[Chapter("systematic", f"lock of {strike.name}")] = partial(_locked_by, strike)
@@ -82,18 +87,19 @@ def _writers(design: Design) -> dict[Chapter, Writer]:
 
 def _in_state(strikes: Sequence[Strike], state: str, way: str, new: Callable[..., Story]) -> Iterator[Case]:
     stem = new(_WAYS[way])
-    lasts_us = STATES[state](stem)
-    half = way == "up"
+    lasts_us = (STATES | open_states(stem.design))[state](stem)
     for number, strike in enumerate(strikes):
-        variants = strike.variants
-        if not strike.is_demand and state != "while running" and number % 2 == half:
-            continue  # the other way has it
-        if (
-            strike.slow or not strike.is_demand
-        ):  # the two ways share them while running; elsewhere one is drawn
-            variants = variants[half::2] if state == "while running" else [stem.draw.choice(variants)]
-        for variant in variants:
+        is_ours = number % 2 == (way == "up")  # of what the two ways share between them
+        if strike.is_demand and not strike.slow:
+            variants = strike.variants
+        elif state == "while running":
+            variants = strike.variants[way == "up" :: 2]
+        else:
+            variants = [stem.draw.choice(strike.variants)] if strike.is_demand or is_ours else []
+        for index, variant in enumerate(variants):
             strike.make(story := stem.branch().wait_up_to(lasts_us), variant)
+            if strike.locks and strike.is_demand and is_ours and not index:
+                story.speed(0).do("stop").power_cut().wait(READY_US).run().wait(START_US)
             yield story.case(f"{strike.name} {state}, going {way}")
 
 

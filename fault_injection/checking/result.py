@@ -1,12 +1,16 @@
 """What a search found."""
 
+import hashlib
 import re
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from fault_injection.judging.monitors.requirements import MEANINGS
+from fault_injection.store import Store
+from safety_analysis.inputs.errors import InputError
 
+NOTE = "check"
 SCENARIO_FOLDER = "violations"
 
 
@@ -24,16 +28,16 @@ class Counterexample:
     """How many scenarios broke the requirement in this way."""
     text: str
     """Of its scenario file."""
-    file_name: str
+
+    @property
+    def file_name(self) -> str:
+        """Another scenario gets another name, so that a later search overwrites none that a user has kept."""
+        words = dict.fromkeys(re.findall("[a-z0-9]+", f"{self.requirement} {self.topic}".lower())[:5])
+        return f"{'-'.join(words)}-{hashlib.sha256(self.text.encode()).hexdigest()[:6]}.toml"
 
     @property
     def meaning(self) -> str:
         return MEANINGS.get(self.requirement, self.requirement)
-
-
-def file_name(requirement: str, topic: str, number: int) -> str:
-    words = dict.fromkeys(re.findall("[a-z0-9]+", f"{requirement} {topic}".lower())[:5])
-    return f"{number}-{'-'.join(words)}.toml"
 
 
 @dataclass(frozen=True)
@@ -94,11 +98,15 @@ class CheckResult:
         """For a campaign's store, which can be moved."""
         return {name: value for name, value in asdict(self).items() if name != "folder"}
 
-    @classmethod
-    def from_note(cls, note: dict[str, Any], folder: Path) -> Self:
+
+def read_check(store: Store) -> CheckResult | None:
+    if (note := store.note(NOTE)) is None:
+        return None
+    try:
         violations = tuple(Counterexample(**each) for each in note["violations"])
-        # The name goes into a path, and a campaign may have come from anyone.
-        if any(not re.fullmatch(r"[a-z0-9-]+\.toml", each.file_name) for each in violations):
-            raise ValueError("a scenario has no plain file name")
         requirements = tuple(note["requirements"])
-        return replace(cls(**note), requirements=requirements, violations=violations, folder=folder)
+        return replace(
+            CheckResult(**note), requirements=requirements, violations=violations, folder=store.folder
+        )
+    except (KeyError, TypeError) as error:
+        raise InputError(f"is damaged: its check cannot be read ({error})", store.path) from None

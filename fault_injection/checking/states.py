@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from fault_injection.checking.story import AFTER_US, Story
 from fault_injection.checking.strikes import switches_of
+from sim.design.design import Design
 from sim.design.standard import MILLISECOND, SECOND
 from sim.trials.timeline import READY_US, run_up_us
 
@@ -69,3 +70,20 @@ STATES: dict[str, Callable[[Story], int]] = {
     "after a power cut, stops and a reset": _running_again,
 }
 """Each leads a story into its state, and says how long that lasts."""
+
+
+def _in_a_switch_stop(story: Story) -> int:
+    story.start().do("press", switches_of(story.design)[-1 if story.way < 0 else 0]).wait(AFTER_US)
+    return story.stopping_us
+
+
+def _locked(story: Story) -> int:
+    trip(story.start())
+    return story.stopping_us + SECOND
+
+
+def open_states(design: Design) -> dict[str, Callable[[Story], int]]:
+    """Those in which the line is open, and only the auxiliary brake is left to ask for."""
+    return {"after a trip": _locked} | (
+        {"in a stop by a switch": _in_a_switch_stop} if switches_of(design) else {}
+    )

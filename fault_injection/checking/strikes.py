@@ -32,6 +32,8 @@ class Strike(NamedTuple):
     """It takes too long to try every variant in every state."""
     locks: bool = False
     is_demand: bool = False
+    brakes: bool = False
+    """It asks for the auxiliary brake, so it matters even when the line is open already."""
 
 
 def strikes_of(design: Design) -> list[Strike]:
@@ -47,17 +49,24 @@ def _demands(design: Design) -> Iterator[Strike]:
         "overspeed": [
             Strike("overspeed", _overspeed, _OVERSPEEDS),
             Strike("slow overspeed", _ramp, [(standard.SLOW_RAMP_MPS2, 1.21), (0.02, 1.21)], slow=True),
-            Strike("runaway", _ramp, [(standard.RUNAWAY_MPS2, 1.5), (0.2, 1.42)]),
+            Strike("runaway", _ramp, [(standard.RUNAWAY_MPS2, 1.5), (0.2, 1.42)], brakes=True),
         ],
-        "reversal": [Strike("reversal", _run_back, _RUN_BACKS)],
+        "reversal": [Strike("reversal", _run_back, _RUN_BACKS, brakes=True)],
         "missing-step": [Strike("missing step", _missing_step, LANDINGS)],
         "brake-lift": [Strike("stuck brake", _stuck_brake, BRAKES)],
-        "drive-chain": [Strike("broken chain", _chain_break), Strike("broken coupling", _slip, _SLIPS, True)],
+        "drive-chain": [
+            Strike("broken chain", _chain_break, brakes=True),
+            Strike("broken coupling", _slip, _SLIPS, True),
+        ],
         "handrail": [Strike("handrail astray", _handrail, list(product(SIDES, _HANDRAILS)), slow=True)],
-        "stopping-distance": [Strike("long stop", _long_stop, [(0.5, 0.8), (1, 1.1)], slow=True)],
+        "stopping-distance": [Strike("long stop", _long_stop, [(1, 1.1), (0.5, 0.8)], slow=True)],
     }
     for name, function in SWITCH_FUNCTIONS.items():
         strikes.setdefault(function, []).append(Strike(f"open {name} switch", _switch, [name]))
+    if switches := switches_of(design):
+        strikes["stopping-distance"].append(
+            Strike("long stop by a switch", _long_switch_stop, switches[::-1], True)
+        )
     for function in design.functions:
         locks = design.limits(function).locks
         yield from (strike._replace(locks=locks, is_demand=True) for strike in strikes[function])
@@ -125,8 +134,17 @@ def _handrail(story: Story, variant: tuple[str, Range]) -> None:
 
 def _long_stop(story: Story, shares: Range) -> None:
     share = story.between(*shares)
-    too_far_m = standard.STOPPING_EXCESS * standard.longest_stop_m(story.design.escalator.nominal_speed_mps)
-    story.speed(share).stop().wait(_travel_us(story, too_far_m) / share + AFTER_US)
+    story.speed(share).stop().wait(_too_long_us(story) / share + AFTER_US)
+
+
+def _long_switch_stop(story: Story, name: str) -> None:
+    """The run command stays on."""
+    story.speed(1).press(name, AFTER_US).wait(_too_long_us(story) + 2 * AFTER_US)
+
+
+def _too_long_us(story: Story) -> float:
+    nominal_mps = story.design.escalator.nominal_speed_mps
+    return _travel_us(story, standard.STOPPING_EXCESS * standard.longest_stop_m(nominal_mps))
 
 
 def _switch(story: Story, name: str) -> None:

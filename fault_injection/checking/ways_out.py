@@ -67,7 +67,7 @@ _AT_STANDSTILL: dict[str, Step] = {
     "a torn record": lambda story: story.fault("flash-torn").power_cut(),
     "a press across a power cut": _press_across_a_power_cut,
     "a press from before standstill": _press_from_before_standstill,
-    "a wedged button": lambda story: story.click(PRESS_US[1] + AFTER_US),
+    "a wedged button": lambda story: story.click(story.between(PRESS_US[1] + AFTER_US, 4 * PRESS_US[1])),
     "glitches of the button": _glitches,
     "a reset under a run command": _reset_under_a_command,
 }

@@ -7,7 +7,7 @@ from pathlib import Path
 from fault_injection.campaign import Campaign
 from fault_injection.checking.case import scenario_text
 from fault_injection.checking.plan import Chapter, default_chapters, further_chapters
-from fault_injection.checking.result import CheckResult, Counterexample, file_name
+from fault_injection.checking.result import CheckResult, Counterexample
 from fault_injection.checking.searcher import Lead, Tally
 from fault_injection.execution.worker import Executor, Progress
 from fault_injection.judging.monitors.requirements import requirements_of
@@ -71,15 +71,10 @@ def _counterexamples(
         shrunk[answer.kind] = answer
         progress("shrinking violations", len(shrunk), len(chosen))
     found = []
-    for number, lead in enumerate(chosen, 1):
+    for lead in chosen:
         (requirement, topic, _, what), case = shrunk[lead.kind]
-        text, name = (
-            scenario_text(case.trial, f"{requirement}: {what}"),
-            file_name(requirement, topic, number),
-        )
-        found.append(
-            Counterexample(requirement, topic, what, case.title, tally.counts[lead.kind], text, name)
-        )
+        text = scenario_text(case.trial, f"{requirement}: {what}")
+        found.append(Counterexample(requirement, topic, what, case.title, tally.counts[lead.kind], text))
     return tuple(found)
 
 

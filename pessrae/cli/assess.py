@@ -37,6 +37,7 @@ Examples:
 @click.option("--exhaustive", is_flag=True, help="Also every bit of every word and register, in every phase.")
 @click.option("--pairs", is_flag=True, help="Every hidden fault with every second, and every common cause.")
 @click.option("--worth", is_flag=True, help="Measure what each diagnostic earns, by switching it off.")
+@click.option("--no-check", is_flag=True, help="Do not search for firmware bugs first. The report says so.")
 @seed_option("The same seed draws the same faults.")
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
@@ -58,6 +59,7 @@ def command(
     exhaustive: bool,
     pairs: bool,
     worth: bool,
+    no_check: bool,
     seed: int,
     jobs: int | None,
     scheduler: str | None,
@@ -67,10 +69,11 @@ def command(
     table: "TableOptions",
     as_json: bool,
 ) -> int:
-    """Inject faults into every part, and measure the FMEDA.
+    """Check the firmware, inject faults into every part, and measure the FMEDA.
 
     Writes report.html, worksheet.csv, worksheet.xlsx, fault-tree.xml, results.json and junit.xml. After an
-    interruption the same command resumes. Exits with 1 unless every safety function meets its SIL target.
+    interruption the same command resumes. Exits with 1 unless the check passes, every safety function meets
+    its SIL target, and no single fault defeats a design that makes this a target.
     """
     from fault_injection.campaign import Depth
     from fault_injection.judging.baseline import UnsoundBaseline
@@ -90,6 +93,7 @@ def command(
                 without=chosen.without,
                 depth=Depth(runs, exhaustive, pairs, worth),
                 seed=seed,
+                check=not no_check,
                 target=chosen.target,
                 plain=plain,
                 jobs=jobs,
@@ -105,7 +109,7 @@ def command(
         raise click.ClickException(f"stopped: {error}") from None
     from pessrae.cli.assessment_output import publish
 
-    return publish(assessment, assessment.folder, as_json)
+    return publish(assessment, assessment.folder, as_json, chosen.arguments)
 
 
 @contextmanager

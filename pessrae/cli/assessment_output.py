@@ -1,5 +1,6 @@
 """Writes an assessment's files, and sums it up on the terminal."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
@@ -8,10 +9,12 @@ from fault_injection.assessment.assessment import SCOPE, Assessment
 from fault_injection.assessment.functions import FIGURES
 from fault_injection.assessment.system_tree import system_tree
 from fault_injection.experiment import Verdict
+from pessrae.cli.check_output import print_violations
 from pessrae.cli.element_table import print_elements
 from pessrae.cli.output import EXIT_CHECK_FAILED, warn
 from pessrae.cli.terminal import print_table
 from pessrae.report import verdicts, wording
+from pessrae.report.check_wording import check_headline
 from pessrae.report.files import write_files
 from pessrae.report.results import results_json
 from pessrae.report.wording import fit, percent
@@ -22,8 +25,8 @@ from safety_analysis.fmeda.sil import sil_name
 _GAPS_SHOWN = 3
 
 
-def publish(assessment: Assessment, folder: Path, as_json: bool) -> int:
-    """Gives the exit status."""
+def publish(assessment: Assessment, folder: Path, as_json: bool, arguments: Sequence[str] = ()) -> int:
+    """Gives the exit status. `arguments` name the design and the firmware, where that is known."""
     tree = system_tree(assessment)
     paths = write_files(assessment, tree, folder)
     for name, path in paths.items():
@@ -35,19 +38,23 @@ def publish(assessment: Assessment, folder: Path, as_json: bool) -> int:
         for piece in results_json(assessment, tree, out=str(folder)):
             click.echo(piece, nl=False)
     else:
-        _print_summary(assessment)
+        _print_summary(assessment, arguments)
         click.echo(f"\nReport: {paths.pop('report.html')}")
         click.echo(f"Beside it: {', '.join(path.name for path in paths.values())}")
     return 0 if assessment.target_met else EXIT_CHECK_FAILED
 
 
-def _print_summary(assessment: Assessment) -> None:
+def _print_summary(assessment: Assessment, arguments: Sequence[str]) -> None:
     click.echo(f"{assessment.design.name}: {verdicts.headline(assessment)}")
     click.echo(
         f"{counted(assessment.runs, 'run')} on {assessment.campaign.target.spelling}: "
         f"{counted(assessment.hazards, 'hazard')} among {assessment.verdicts[Verdict.DANGEROUS_UNDETECTED]} "
-        f"dangerous undetected, {counted(assessment.errors, 'error')}\n"
+        f"dangerous undetected, {counted(assessment.errors, 'error')}"
     )
+    click.echo(f"{check_headline(assessment.check)}.")
+    if assessment.check:
+        print_violations(assessment.check, arguments)
+    click.echo()
     _print_figures(assessment)
     click.echo()
     print_elements(assessment.main.elements, f"Element of {assessment.main.name}")

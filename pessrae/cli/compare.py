@@ -62,8 +62,9 @@ Examples:
 def command(before: Path, after: Path, pfh_tolerance: float, time_tolerance: float, as_json: bool) -> int:
     """Show which verdicts, coverage figures and times changed between two campaigns.
 
-    Exits with 1 on a regression: a new hazard, a worse verdict for the same experiment, an error, a lower
-    SIL, a single-fault verdict that is lost, a higher PFH or a smaller margin.
+    Exits with 1 on a regression: a requirement that is newly broken, a new hazard, a worse verdict for the
+    same experiment, an error, a lower SIL, a check or single-fault verdict that is lost, a higher PFH or a
+    smaller margin.
     """
     from fault_injection.assessment.comparison import Comparison, Tolerance
     from fault_injection.store import Store
@@ -113,6 +114,8 @@ def _print(comparison: "Comparison") -> None:
         worst_first = sorted(changes, key=lambda change: not change.regression)
         _print_some([subject, "Figure", "Before", "After", ""], list(map(_cells, worst_first)), 2)
     click.echo()
+    for name in comparison.gone_violations:
+        click.echo(f"Requirement no longer found broken: {name}")
     for cause in comparison.gone_hazards:
         click.echo(f"Hazard no longer seen: {cause}")
     for cause in comparison.untried_hazards:

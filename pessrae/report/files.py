@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -45,6 +46,8 @@ def write_files(assessment: Assessment, tree: SystemTree, folder: Path) -> dict[
         "report.html": partial(_write_text, page_html(assessment, tree)),
     }
     out = OutputFolder(folder, assessment.campaign)
+    if assessment.check:
+        replace(assessment.check, folder=folder).write_scenarios()
     return {name: out.write(name, writer, name in editable) for name, writer in (editable | final).items()}
 
 

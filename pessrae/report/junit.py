@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple
 
 from fault_injection.assessment.assessment import SCOPE, Assessment
 from fault_injection.assessment.coverage import RowEvidence
+from fault_injection.checking.result import CheckResult
 from fault_injection.experiment import Run, Verdict, row_key
 from pessrae.report import verdicts, wording
+from pessrae.report.check_wording import check_headline
 from pessrae.report.findings import Findings
 from safety_analysis.fault_tree.formats.xml_text import DECLARATION, escape
 from safety_analysis.fault_tree.wording import counted
@@ -25,6 +27,7 @@ def junit_xml(assessment: Assessment) -> Iterator[str]:
     findings = Findings(assessment)
     suites = {
         "campaign": [_campaign_case(assessment)],
+        "requirements": list(_requirement_cases(assessment.check)),
         "functions": list(_function_cases(assessment)),
         "single-faults": [_single_fault_case(assessment)],
         "rows": [_row_case(assessment, row, findings) for row in assessment.rows],
@@ -54,6 +57,19 @@ def _campaign_case(assessment: Assessment) -> _Case:
     return _Case(
         "is complete", "error" if assessment.errors else None, verdicts.headline(assessment), details
     )
+
+
+def _requirement_cases(check: CheckResult | None) -> Iterator[_Case]:
+    if not check:
+        yield _Case("the firmware meets its requirements", "skipped", check_headline(check))
+        return
+    for name in check.requirements:
+        broken = [each for each in check.violations if each.requirement == name]
+        details = [line for each in broken for line in (str(check.scenario_file(each)), each.text)]
+        message = (
+            " ".join(each.what for each in broken) or f"not broken in {counted(check.scenarios, 'scenario')}"
+        )
+        yield _Case(name, "failure" if broken else None, message, details)
 
 
 def _function_cases(assessment: Assessment) -> Iterator[_Case]:

@@ -15,7 +15,9 @@ from fault_injection.assessment.functions import FIGURES
 from fault_injection.assessment.system_tree import SystemTree
 from fault_injection.assessment.timing import Distribution
 from fault_injection.experiment import Verdict
+from fault_injection.judging.monitors.requirements import MEANINGS
 from pessrae.report import verdicts, waveforms, wording
+from pessrae.report.check_wording import check_gaps, check_headline, line_ranges
 from pessrae.report.findings import Findings
 from pessrae.report.gaps import Gaps
 from pessrae.report.pictures import detection_picture
@@ -31,7 +33,10 @@ from sim.design.design import DIAGNOSTICS
 _TEMPLATES = Path(__file__).parent / "templates"
 _MOST_BOXES = 26  # of the fault tree, which is then still legible on a sheet of A4
 _HELPERS = (
+    check_gaps,
+    check_headline,
     counted,
+    line_ranges,
     detection_picture,
     sil_name,
     verdicts.condition,
@@ -88,6 +93,7 @@ def _environment() -> Environment:
     environment.globals |= {helper.__name__: helper for helper in _HELPERS}
     environment.globals |= {
         "FIGURES": FIGURES,
+        "MEANINGS": MEANINGS,
         "SCOPE": SCOPE,
         "Verdict": Verdict,
         "style": Markup(style),

@@ -27,8 +27,9 @@ class Provenance:
     def of(cls, assessment: Assessment) -> "Provenance":
         design = assessment.design.model_dump(mode="json", exclude_none=True)
         faults = design.pop("faults")
+        unchecked = [] if assessment.check else ["--no-check"]
         return cls(
-            shlex.join(["pessrae", "assess", *_options(assessment.campaign)]),
+            shlex.join(["pessrae", "assess", *_options(assessment.campaign), *unchecked]),
             f"pessrae report {assessment.place}",
             tomli_w.dumps(design),
             "\n".join(

@@ -13,7 +13,9 @@ _ROWS_NAMED = 6
 
 
 def headline(assessment: Assessment) -> str:
-    """Met SIL targets never stand alone beside a hazard."""
+    """Met SIL targets never stand alone beside a hazard or a broken requirement."""
+    if assessment.check and assessment.check.violations:
+        return f"The firmware breaks {', '.join(assessment.check.broken)}, so no SIL can be relied on"
     verdict, sils = assessment.single_faults, sil_headline(assessment)
     if not assessment.sil_targets_met or (verdict.met and not verdict.excluded):
         return sils

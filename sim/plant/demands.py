@@ -30,7 +30,6 @@ DEMANDS = {
     "emergency-stop": DemandKind("emergency-stop", ("line",)),
 }
 
-_ALMOST_STILL_MPS = 0.04  # a controller may take this for standstill, and begin a start
 _ROUNDING = 1.001  # a ramp of exactly the slow limit is slow
 
 
@@ -126,7 +125,10 @@ class Demands(Part):
         now_m = mechanics.band_m
         if mechanics.powered and not self.was_powered:
             self.direction, self.furthest_m, self.turning = mechanics.command, before_m, False
-        elif mechanics.command not in (0, self.direction) and abs(mechanics.band_mps) < _ALMOST_STILL_MPS:
+        elif (
+            mechanics.command not in (0, self.direction)
+            and abs(mechanics.band_mps) < standard.ALMOST_STILL_MPS
+        ):
             self.turning = bool(self.direction)
             self.direction = self.direction or mechanics.command
         self.was_powered = mechanics.powered
@@ -140,7 +142,7 @@ class Demands(Part):
                 "reversal", True, _crossing(start_us, end_us, earlier_m, run_back_m, standard.RUN_BACK_M)
             )
 
-        if mechanics.powered or mechanics.command or not mechanics.band_mps:
+        if mechanics.powered or not mechanics.band_mps:
             self.coasting_from_m = now_m
             if self.too_far:
                 self.too_far = False

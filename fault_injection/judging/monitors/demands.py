@@ -6,7 +6,7 @@ from fault_injection.judging.monitors.duty import Duty
 from fault_injection.judging.monitors.history import History
 from fault_injection.judging.monitors.spans import FOREVER
 from sim.design import standard
-from sim.design.standard import RESPONSE_US, SECOND
+from sim.design.standard import ALMOST_STILL_MPS, RESPONSE_US, SECOND
 from sim.plant.demands import DEMANDS
 from sim.trials.observation import Demand
 
@@ -45,6 +45,8 @@ def demand_duties(history: History) -> Iterator[Duty]:
             continue
         if demand.name in (*_MEASURED_ON_THE_MOTOR, "drive-slip") and demand.deadline_us in recorded:
             continue
+        if demand.name == "stopping-distance" and _paused_on_the_way(history, demand):
+            continue
         function, contacts = DEMANDS[demand.name]
         deadline_us = _deadline_us(history, demand)
         until_us = FOREVER if demand.withdrawn_us is None else demand.withdrawn_us
@@ -72,6 +74,13 @@ def _began_us(history: History, demand: Demand) -> int:
     if demand.name != "stopping-distance":
         return demand.at_us
     return (history.motor | history.band.standing).since(demand.at_us)
+
+
+def _paused_on_the_way(history: History, demand: Demand) -> bool:
+    """It all but stood, for so long that a controller may take the rest for another stop."""
+    crawling = history.band.between(-ALMOST_STILL_MPS, ALMOST_STILL_MPS).lasting(RESPONSE_US)
+    began_us = _began_us(history, demand)
+    return any(start_us > began_us for start_us, _ in crawling.within(began_us, demand.at_us))
 
 
 def _deadline_us(history: History, demand: Demand) -> int:

@@ -13,8 +13,8 @@ from sim.design.standard import RESPONSE_US
 def unbidden_starts(history: History, locked: Spans) -> Iterator[Violation]:
     """A run command is spent by any stop that comes, or still lasts, after it was given."""
     stops = {"a power cut": ~history.supplied, "the reset of a lock": locked}
-    for name, opened in history.switches.items():
-        stops[f"the opening of the {name.replace('_', ' ')} switch"] = opened.delayed(RESPONSE_US)
+    held = {name.replace("_", " "): spans.delayed(RESPONSE_US) for name, spans in history.switches.items()}
+    stops |= {f"a stop by the {name} switch": spans for name, spans in held.items()}
     for command in history.commands:
         fresh_us = (
             command.start_us + 2 * history.cycle_us
@@ -22,7 +22,10 @@ def unbidden_starts(history: History, locked: Spans) -> Iterator[Violation]:
         for earlier_runs, (at_us, _) in enumerate(command.motor):
             reasons = [name for name, spans in stops.items() if spans.within(min(fresh_us, at_us), at_us + 1)]
             reason = next(iter(reasons), "a stop" if earlier_runs else "")
-            if reason and at_us not in locked:  # or it is the lock that is broken
+            if opened := next((name for name, spans in held.items() if at_us in spans), ""):
+                what = f"The motor started at {history.clock(at_us)}, while the {opened} switch was open."
+                yield Violation("R11", "open switch", at_us, what)
+            elif reason and at_us not in locked:  # or it is the lock that is broken
                 what = (
                     f"The motor started at {history.clock(at_us)}, after {reason}, "
                     f"on the old run command of {history.clock(command.start_us)}."

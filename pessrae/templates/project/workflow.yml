@@ -1,4 +1,5 @@
-# Fails when a test does, or when a safety function misses its SIL target.
+# Fails when a test does, when the firmware breaks a requirement, or when the design misses a target.
+# assess runs the check first. The scenarios that it finds are uploaded, in results/violations.
 name: pessrae
 on: [push, pull_request]
 
