@@ -13,7 +13,7 @@ from fault_injection.checking.result import NOTE, CheckResult, read_check
 from fault_injection.execution.choice import executor_for
 from fault_injection.execution.runner import run_campaign
 from fault_injection.execution.search import run_search
-from fault_injection.execution.worker import Progress
+from fault_injection.execution.worker import Executor, Progress
 from fault_injection.experiment import row_key
 from fault_injection.judging.baseline import UnsoundBaseline
 from fault_injection.judging.design_rows import check_row_names

@@ -6,19 +6,19 @@ from fault_injection.checking.case import Case
 from fault_injection.checking.states import trip
 from fault_injection.checking.story import AFTER_US, Story
 from fault_injection.checking.strikes import Strike, switches_of
-from sim.design.standard import MILLISECOND, SECOND, START_US
+from sim.design.standard import MILLISECOND, NORMAL_RATIOS, SECOND, START_US
 
 _STARTS = 260  # more than a byte counts
 _TRIPS = 18
 _LOCKED_S = 130
-_RUNS = {2**14: 600, 2**15: 1090}
-"""Cycles of running, and least uptime in s. An age in ticks is negative from 537 s, and wraps at 1074."""
+_HALF_WRAPPED_US = 600 * SECOND  # an age in ticks is negative from 537 s
+_WRAPPED_US = 1090 * SECOND
 
 
 def long_run(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
     """What this finds is far quicker to shrink than what the long day does."""
     story.run().wait(_after(2**12, story))
-    return _each_once(story, strikes, f"after running for {story.now_us // SECOND} s")
+    return _each_once(story, strikes)
 
 
 def long_day(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
@@ -36,12 +36,13 @@ def long_day(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
     trip(story.start()).settle().wait(_LOCKED_S * SECOND).try_start()
     yield story.branch().case(f"a lock that is left for {_LOCKED_S} s")
     story.settle().click().settle().run()
-    since_us = story.now_us
-    for cycles, uptime_s in _RUNS.items():
-        story.wait(max(since_us + _after(cycles, story), uptime_s * SECOND) - story.now_us)
-        yield from _each_once(
-            story, strikes, f"after {_STARTS} starts and {story.now_us // SECOND} s of uptime"
-        )
+    early_us = max(story.now_us + _after(2**14, story), _HALF_WRAPPED_US)
+    late_us = max(story.now_us + _after(2**15, story), _WRAPPED_US)
+    story.wait(early_us - story.now_us)
+    yield from _each_once(story, [strike for strike in strikes if strike.is_demand])
+    story.wait(SECOND).speed(NORMAL_RATIOS[0], SECOND)  # fewer edges make it quicker to simulate
+    story.wait(late_us - story.now_us - 5 * SECOND).do("free").wait(5 * SECOND)
+    yield from _each_once(story, strikes)
 
 
 def _after(cycles: int, story: Story) -> int:
@@ -49,7 +50,8 @@ def _after(cycles: int, story: Story) -> int:
     return cycles * story.design.hardware.cycle_ms * MILLISECOND + START_US
 
 
-def _each_once(stem: Story, strikes: Sequence[Strike], when: str) -> Iterator[Case]:
+def _each_once(stem: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
+    when = f"after {stem.now_us // SECOND} s of uptime"
     for strike in strikes:
         strike.make(story := stem.branch(), stem.draw.choice(strike.variants))
         yield story.case(f"{strike.name} {when}")

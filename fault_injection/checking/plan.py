@@ -17,13 +17,15 @@ from fault_injection.checking.ways_out import lock_cases
 from sim.design.design import Design
 from sim.design.standard import HANDRAIL_US, SECOND, START_US
 from sim.trials.timeline import READY_US
+from sim.trials.trial import FRAME_US
 
 Part = Literal["systematic", "long", "generated"]
 
 _WAYS = {"up": 1, "down": -1}
 _LOADS = (0.0, 0.5, 1.0)
-_STORIES_IN_A_CHAPTER = 8
-_GENERATED_CHAPTERS = 6
+_STORIES_IN_A_CHAPTER = 4
+_LOCK_CHAPTERS = 3
+_GENERATED_CHAPTERS = 8
 _SEEDS = 1000
 
 
@@ -77,41 +79,54 @@ def _writers(design: Design) -> dict[Chapter, Writer]:
     braking = [strike for strike in strikes if strike.brakes]
     for state, way in product(open_states(design), _WAYS):
         writers[Chapter("systematic", f"{state}, {way}")] = partial(_in_state, braking, state, way)
-    for strike in strikes:
-        if strike.locks:
-            writers[Chapter("systematic", f"lock of {strike.name}")] = partial(_locked_by, strike)
+    locking = [strike for strike in strikes if strike.locks and not strike.is_twin]
+    for first in range(_LOCK_CHAPTERS):
+        writers[Chapter("systematic", f"locks {first}")] = partial(_locked_by, locking[first::_LOCK_CHAPTERS])
     if "handrail" in design.functions:
         writers[Chapter("systematic", "handrail stop")] = _handrail_stop
     return writers | {Chapter("systematic", "normal service"): _normal_service}
 
 
 def _in_state(strikes: Sequence[Strike], state: str, way: str, new: Callable[..., Story]) -> Iterator[Case]:
+    """Each strike comes at a moment of its own. They are in order of time, so that they share the wait."""
     stem = new(_WAYS[way])
     lasts_us = (STATES | open_states(stem.design))[state](stem)
+    chosen = list(_chosen(strikes, state, way, stem.draw))
+    stem.draw.shuffle(chosen)
+    for number, (strike, variant, tries_lock) in enumerate(chosen):
+        story = stem.branch().wait(lasts_us * number / len(chosen)).branch().wait_up_to(2 * FRAME_US)
+        strike.make(story, variant)
+        if tries_lock:
+            story.speed(0).do("stop").power_cut().wait(READY_US).run().wait(START_US)
+        yield story.case(f"{strike.name} {state}, going {way}")
+
+
+def _chosen(
+    strikes: Sequence[Strike], state: str, way: str, draw: random.Random
+) -> Iterator[tuple[Strike, object, bool]]:
+    """Every demand comes both ways. The two ways share the faults, the slow variants and the locks."""
     for number, strike in enumerate(strikes):
-        is_ours = number % 2 == (way == "up")  # of what the two ways share between them
+        is_ours = number % 2 == (way == "up")
         if strike.is_demand and not strike.slow:
             variants = strike.variants
         elif state == "while running":
             variants = strike.variants[way == "up" :: 2]
         else:
-            variants = [stem.draw.choice(strike.variants)] if strike.is_demand or is_ours else []
+            variants = [draw.choice(strike.variants)] if strike.is_demand or is_ours else []
         for index, variant in enumerate(variants):
-            strike.make(story := stem.branch().wait_up_to(lasts_us), variant)
-            if strike.locks and strike.is_demand and is_ours and not index:
-                story.speed(0).do("stop").power_cut().wait(READY_US).run().wait(START_US)
-            yield story.case(f"{strike.name} {state}, going {way}")
+            yield strike, variant, strike.locks and strike.is_demand and is_ours and not index
 
 
-def _locked_by(strike: Strike, new: Callable[..., Story]) -> Iterator[Case]:
-    return lock_cases(new(load=0).start(), strike)
+def _locked_by(strikes: Sequence[Strike], new: Callable[..., Story]) -> Iterator[Case]:
+    running = new(load=0).start()
+    for strike in strikes:
+        yield from lock_cases(running, strike)
 
 
 def _normal_service(new: Callable[..., Story]) -> Iterator[Case]:
-    for way in _WAYS:
-        for name, tell in NORMAL_DAYS.items():
-            tell(story := new(_WAYS[way]))
-            yield story.try_start().case(f"{name}, going {way}")
+    for name, tell in NORMAL_DAYS.items():
+        tell(story := new())
+        yield story.try_start().case(name)
 
 
 def _handrail_stop(new: Callable[..., Story]) -> Iterator[Case]:

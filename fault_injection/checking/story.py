@@ -11,7 +11,7 @@ from fault_injection.judging.monitors.normal_service import SETTLED_US
 from fault_injection.judging.routine import stopping_us
 from sim.design.design import Design
 from sim.design.faults import Fault
-from sim.design.standard import MILLISECOND, RESPONSE_US, START_US, UNDER_WAY_US
+from sim.design.standard import HOLD_US, MILLISECOND, RESPONSE_US, START_US, UNDER_WAY_US
 from sim.trials.timeline import READY_US, on_frame, run_up_us
 from sim.trials.trial import Action, Script, Trial, Watch
 
@@ -132,7 +132,7 @@ class Story:
 
     def try_start(self) -> Self:
         """Just long enough to show whether the controller obeys."""
-        return self.settle().run().wait(START_US + RESPONSE_US)
+        return self.settle().run().wait(START_US + HOLD_US)
 
 
 def _whole(duration_us: float) -> int:

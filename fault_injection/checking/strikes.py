@@ -32,6 +32,8 @@ class Strike(NamedTuple):
     """It takes too long to try every variant in every state."""
     locks: bool = False
     is_demand: bool = False
+    is_twin: bool = False
+    """It comes to the same cause as another, whose lock is tried."""
     brakes: bool = False
     """It asks for the auxiliary brake, so it matters even when the line is open already."""
 
@@ -48,7 +50,13 @@ def _demands(design: Design) -> Iterator[Strike]:
     strikes = {
         "overspeed": [
             Strike("overspeed", _overspeed, _OVERSPEEDS),
-            Strike("slow overspeed", _ramp, [(standard.SLOW_RAMP_MPS2, 1.21), (0.02, 1.21)], slow=True),
+            Strike(
+                "slow overspeed",
+                _ramp,
+                [(standard.SLOW_RAMP_MPS2, 1.21), (0.02, 1.21)],
+                slow=True,
+                is_twin=True,
+            ),
             Strike("runaway", _ramp, [(standard.RUNAWAY_MPS2, 1.5), (0.2, 1.42)], brakes=True),
         ],
         "reversal": [Strike("reversal", _run_back, _RUN_BACKS, brakes=True)],
@@ -199,7 +207,9 @@ def _faults(design: Design) -> Iterator[Strike]:
     if "watchdog" in fitted or "cross-monitoring" in fitted:
         for kind in ENDINGS:
             places = anywhere[::-1] if "watchdog" in fitted else channels
-            yield Strike(kind, _ending, [(kind, each) for each in places], locks=True)
+            yield Strike(
+                kind, _ending, [(kind, each) for each in places], locks=True, is_twin=kind == "ctrl-c"
+            )
     if design.channels > 1 and (switches := switches_of(design)):
         yield Strike("switch that one channel sees", _half_seen, list(product(switches, channels)), slow=True)
 

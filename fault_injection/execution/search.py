@@ -13,7 +13,7 @@ from fault_injection.execution.worker import Executor, Progress
 from fault_injection.judging.monitors.requirements import requirements_of
 from sim.mcu.reach import Lines, Reach
 
-_CHAPTERS_IN_A_ROUND = 8  # for each worker; the clock is read between rounds
+_CHAPTERS_IN_A_ROUND = 16  # for each worker; the clock is read between rounds
 _MOST_SHRUNK = 3  # of each requirement; one bug often breaks it in many ways
 
 

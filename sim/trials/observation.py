@@ -107,10 +107,14 @@ class Observation:
         return not (reclosed or helped)
 
     def demands(self) -> list[Demand]:
-        found = []
-        for event in self.named("demand"):
-            ends = (end.at_us for end in self.named("withdrawn", event.subject) if end.at_us >= event.at_us)
-            found.append(Demand(event.subject, event.at_us, event.value, next(ends, None)))
+        found: list[Demand] = []
+        standing: dict[str, int] = {}
+        for at_us, name, deadline_us, subject in self.events:
+            if name == "demand":
+                standing[subject] = len(found)
+                found.append(Demand(subject, at_us, deadline_us, None))
+            elif name == "withdrawn" and (index := standing.pop(subject, None)) is not None:
+                found[index] = found[index]._replace(withdrawn_us=at_us)
         return found
 
     def causes(self, since_us: int = 0, until_us: int | None = None) -> dict[int, int]:
