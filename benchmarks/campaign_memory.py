@@ -26,7 +26,18 @@ def peak_mb(pid: int) -> float:
 def measure(runs: int, options: list[str]) -> dict[str, float]:
     peaks = {"command": 0.0, "largest worker": 0.0}
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "pessrae", "assess", "--runs", str(runs), "--out", folder, *options]
+        command = [
+            sys.executable,
+            "-m",
+            "pessrae",
+            "assess",
+            "--no-check",
+            "--runs",
+            str(runs),
+            "--out",
+            folder,
+            *options,
+        ]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
             pid = process.pid
             while process.poll() is None:

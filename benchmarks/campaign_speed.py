@@ -21,7 +21,7 @@ PLAIN_STRIDE = 40
 
 def timed_campaign(folder: Path, runs: int | None, jobs: int) -> tuple[float, list[Run]]:
     started = time.perf_counter()
-    assess(out=folder, depth=Depth(runs), jobs=jobs, warn=lambda _: None)
+    assess(out=folder, depth=Depth(runs), jobs=jobs, check=False, warn=lambda _: None)
     seconds = time.perf_counter() - started
     with Store.open(folder) as store:
         return seconds, list(store.runs())

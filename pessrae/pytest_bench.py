@@ -38,7 +38,7 @@ class Bench:
         profile: Profile | None = None,
         recording: Recording | None = None,
         faults: Iterable[str] = (),
-        seed: int | None = None,
+        seed: int = 0,
     ) -> Outcome:
         """As `pessrae.simulate`. A fault that the target cannot make skips the test, and never passes it."""
         __tracebackhide__ = True

@@ -49,7 +49,7 @@ def simulate(
     target: str | Path = "sim",
     firmware: str | Path | None = None,
     without: Iterable[str] = (),
-    seed: int | None = None,
+    seed: int = 0,
 ) -> Outcome:
     """Run one of these three, and say what came of it:
 
@@ -71,7 +71,7 @@ def plan_trial(
     profile: Profile | None = None,
     recording: Recording | None = None,
     faults: Iterable[str] = (),
-    seed: int | None = None,
+    seed: int = 0,
 ) -> Trial:
     """What `simulate` asks of its target."""
     own_faults = []
@@ -81,9 +81,9 @@ def plan_trial(
         where = "fault" if loaded is scenario else f"{scenario}: fault"
         own_faults = [parse_fault(text, build, script, where) for text in loaded.faults]
     elif profile is not None and scenario is None and recording is None:
-        script = profile_script(_points(profile), build.design, seed or 0)
+        script = profile_script(_points(profile), build.design, seed)
     elif recording is not None and scenario is None and profile is None:
-        script = _replaying(recording, build, seed or 0)
+        script = _replaying(recording, build, seed)
     else:
         raise InputError("give one of a scenario, a profile and a recording")
     added = [parse_fault(text, build, script) for text in _listed(faults)]

@@ -17,6 +17,7 @@ from sim.trials.timeline import READY_US
 
 Range = tuple[float, float]
 
+_NOISE_TRIES = 16
 _OVERSPEEDS = [(1.202, 1.21), (1.21, 1.4), (1.4, 2), (2, 4), (4, 20)]
 _RUN_BACKS = [(0.01, 0.06), (0.06, 0.3), (0.3, 1.1), (1.1, 6)]
 _SLIPS = [(0, 0), (-0.6, 0.6), (0.6, 0.66), (1.34, 1.4), (1.4, 3), (-1.4, -3)]
@@ -185,10 +186,10 @@ def _faults(design: Design) -> Iterator[Strike]:
     if "no-motion" in fitted:
         yield Strike("no motion", _no_motion, (False, True), slow=True, locks=True)
     if "cross-monitoring" in fitted:
-        for kind in ("link-cut", "link-noise", "link-repeat", "link-echo"):
-            yield Strike(
-                kind, _bad_peer, [(kind, "", 100 * (kind == "link-noise"), each) for each in channels]
-            )
+        for kind in ("link-cut", "link-repeat", "link-echo"):
+            yield Strike(kind, _bad_peer, _in_each([(kind, "", 0)], channels))
+        # Firmware that accepts damaged frames soon trips on one by chance, so this takes many tries.
+        yield Strike("link-noise", _bad_peer, _in_each([("link-noise", "", 100)] * _NOISE_TRIES, channels))
         peers = [
             ("power-loss", "", 0),
             ("clock-stop", "", 0),
@@ -227,7 +228,7 @@ def _no_motion(story: Story, band_moves: bool) -> None:
 
 
 def _bad_peer(story: Story, fault: tuple[str, str, float, int]) -> None:
-    story.fault(*fault).wait(2 * AFTER_US)
+    story.fault(*fault).wait_for_trip(2 * AFTER_US)
 
 
 def _stuck_relay(story: Story, fault: tuple[str, str, float, int]) -> None:

@@ -1,8 +1,8 @@
 """Takes a check from its first scenario to its shrunk violations."""
 
-import time
 from collections.abc import Sequence
 from pathlib import Path
+from time import monotonic
 
 from fault_injection.campaign import Campaign
 from fault_injection.checking.case import scenario_text
@@ -21,11 +21,11 @@ def run_search(
     campaign: Campaign, executor: Executor, folder: Path, progress: Progress, seconds: float = 0
 ) -> CheckResult:
     """Does the default work, and then generates further stories until `seconds` have passed in all."""
-    began = time.monotonic()
+    began = monotonic()
     tally = Tally()
     _search(default_chapters(campaign.design), executor, tally, progress)
     further, size = 0, _CHAPTERS_IN_A_ROUND * executor.width()
-    while (elapsed := time.monotonic() - began) < seconds:
+    while (elapsed := monotonic() - began) < seconds:
         progress("searching on, in seconds", int(elapsed), int(seconds))
         _search(further_chapters(further, size), executor, tally, lambda *_: None)
         further += size

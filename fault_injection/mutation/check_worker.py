@@ -17,14 +17,14 @@ from sim.build import Build
 from sim.design.design import Design
 from sim.design.firmware_source import FirmwareSource
 
-_CPU_SECONDS_PER_CHAPTER = 120
+_CPU_SECONDS = 600
 
 
-def _broken_requirement(build: Build, seed: int) -> str:
+def broken_requirement(build: Build, seed: int) -> str:
+    """The first that the default check finds, if any."""
     choice, claimed = TargetChoice(), requirements_of(build.design)
     searcher = Searcher(build, seed, choice, choice.open(build))
     for chapter in sorted(default_chapters(build.design), key=lambda chapter: chapter.part == "long"):
-        signal.setitimer(signal.ITIMER_PROF, _CPU_SECONDS_PER_CHAPTER)
         if broken := [name for name, _ in searcher.tally(chapter).leads if name in claimed]:
             return min(broken, key=claimed.index)
     return ""
@@ -34,7 +34,8 @@ def _answer(build: Build, seed: int) -> dict[str, str | None]:
     reading, writing = os.pipe()
     if not (child := os.fork()):
         try:
-            os.write(writing, json.dumps({"killed_by": _broken_requirement(build, seed) or None}).encode())
+            signal.setitimer(signal.ITIMER_PROF, _CPU_SECONDS)
+            os.write(writing, json.dumps({"killed_by": broken_requirement(build, seed) or None}).encode())
         except Exception as error:  # the check's own failure is no kill
             os.write(writing, json.dumps({"error": f"the check broke down: {error!r}"}).encode())
         finally:

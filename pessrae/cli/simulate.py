@@ -56,11 +56,7 @@ _DEFAULT_SCENARIO = "normal"
     help="Break a worksheet row's part, or give KIND:SITE@SECONDS. Repeatable.",
 )
 @design_options
-@click.option(
-    "--seed",
-    type=int,
-    help="Varies encoder jitter, step positions and clocks. [default: the scenario's, or 0]",
-)
+@click.option("--seed", type=int, default=0, help="Varies encoder jitter, step positions and clocks.")
 @outcome_options
 @table_options
 def command(
@@ -73,7 +69,7 @@ def command(
     threshold: float | None,
     faults: tuple[str, ...],
     chosen: DesignOptions,
-    seed: int | None,
+    seed: int,
     output: OutcomeOutput,
     table: TableOptions,
 ) -> int:

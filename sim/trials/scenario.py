@@ -57,7 +57,7 @@ class Scenario(Section):
     """At time 0 the escalator runs steadily, stands with its line closed, or has just been switched on."""
     load: float = Field(default=0, ge=0, le=2)
     seed: int = 0
-    """Unless the run is given another."""
+    """It is added to the run's own."""
     duration_s: float = Field(gt=0, le=LONGEST_S)
     events: tuple[ScenarioEvent, ...] = ()
     faults: tuple[str, ...] = ()
@@ -72,8 +72,8 @@ class Scenario(Section):
                 )
         return self
 
-    def script(self, design: Design, seed: int | None = None) -> Script:
-        seed = self.seed if seed is None else seed
+    def script(self, design: Design, seed: int = 0) -> Script:
+        seed += self.seed
         direction = {"up": 1, "down": -1}.get(self.start, 0)
         origin_us = 0 if self.start == "power-on" else timeline.READY_US
         actions = []

@@ -44,4 +44,4 @@ def cut_short(folder, after):
 
 
 def resume(design, folder, **options):
-    return assess(design, out=folder, depth=Depth(RUNS), **({"jobs": 1} | options))
+    return assess(design, out=folder, depth=Depth(RUNS), **({"jobs": 1, "check": False} | options))

@@ -53,7 +53,13 @@ def small_campaign(tmp_path_factory):
     """The folder of a finished campaign, which no test may change."""
     if not _made:
         folder = tmp_path_factory.mktemp("campaign")
-        assess(write_design(tmp_path_factory.mktemp("design")), out=folder, depth=Depth(RUNS), jobs=1)
+        assess(
+            write_design(tmp_path_factory.mktemp("design")),
+            out=folder,
+            depth=Depth(RUNS),
+            jobs=1,
+            check=False,
+        )
         _made.append(folder)
     return _made[0]
 

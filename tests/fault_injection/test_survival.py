@@ -22,7 +22,7 @@ KEPT = 20
 
 
 def start(design, folder, jobs, **options):
-    arguments = ["assess", "--design", design, "--runs", RUNS, "--jobs", jobs, "--out", folder]
+    arguments = ["assess", "--no-check", "--design", design, "--runs", RUNS, "--jobs", jobs, "--out", folder]
     command = [sys.executable, "-m", "pessrae", *map(str, arguments)]
     return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True, **options)
 
@@ -90,7 +90,9 @@ def test_a_full_disk_is_one_line_and_loses_nothing(small_design, small_campaign,
 @pytest.mark.parametrize("more", [[], ["--overwrite"]])
 def test_a_second_command_on_one_folder_is_refused(cli, more, small_design, small_campaign, campaign_copy):
     with Store.open(campaign_copy) as reader, Store.begin(campaign_copy, reader.campaign):
-        outcome = cli("assess", "--design", small_design, "--runs", RUNS, "--out", campaign_copy, *more)
+        outcome = cli(
+            "assess", "--no-check", "--design", small_design, "--runs", RUNS, "--out", campaign_copy, *more
+        )
     assert "another command is running a campaign here" in outcome.refusal
     assert runs_in(campaign_copy) == runs_in(small_campaign)
 

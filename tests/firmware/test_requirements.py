@@ -241,3 +241,24 @@ def test_r8_a_hang_of_both_channels_is_left_to_the_watchdog_which_is_slow_on_a_s
     outcome = Rig(board=board).run(faults=["hang@0,channel=all"], duration_s=1)
     assert earliest_s <= outcome.line_opened_s <= latest_s
     assert "watchdog" in outcome.causes
+
+
+@pytest.mark.parametrize("off_ms", range(2, 20, 3))
+def test_r2_a_glitch_in_the_command_that_only_one_channel_sees_needs_no_reset(off_ms):
+    rig = Rig(seed=off_ms)
+    outcome = rig.run(
+        at(0.1, "stop"), rig.start(0.1 + off_ms / 1000), at(3, "stop"), rig.start(5), duration_s=6
+    )
+    assert running_at_end(outcome)
+
+
+@pytest.mark.parametrize("after_ms", range(0, 60, 6))
+def test_r2_a_start_that_only_one_channel_is_ready_for_needs_no_reset(after_ms):
+    rig = Rig()
+    events = at(0, "press", "comb"), at(0.3, "release", "comb"), rig.start(0.3 + after_ms / 1000)
+    assert running_at_end(rig.run(*events, at(2, "stop"), rig.start(4), start="standstill", duration_s=5))
+
+
+def test_r5_a_jammed_band_that_shakes_opens_the_line():
+    rig = Rig()
+    assert opened_within(rig.run(at(0, "vibration", value=5), rig.speed(0.1, 0)), 0.1)

@@ -18,6 +18,8 @@ SIGNATURES = {
     "assess": lambda design="improved", *, out=None, firmware=None, without=(), depth=None, seed=0,
         target="sim", plain=False, jobs=None, scheduler=None, overwrite=False, table=None, progress=None,
         warn=None: ...,
+    "check": lambda design="improved", *, out=None, firmware=None, without=(), seed=0, seconds=0,
+        target="sim", plain=False, jobs=None, progress=None: ...,
     "open_assessment": lambda folder: ...,
     "write_report": lambda assessment, folder=None: ...,
     "Depth": lambda runs=None, exhaustive=False, pairs=False, worth=False: ...,
@@ -49,7 +51,7 @@ SIGNATURES = {
 """A default of `...` may be any."""
 RESULTS = [
     "Assessment", "Design", "Diagnosis", "FaultTree", "FieldRate", "Outcome", "Replacement", "RiskModel",
-    "RiskResult", "Totals", "Worksheet",
+    "CheckResult", "RiskResult", "Totals", "Worksheet",
 ]
 # fmt: on
 ERRORS = ["CannotInject", "InputError", "LimitError", "TargetError", "UnsoundBaseline"]

@@ -28,7 +28,16 @@ def assess(cli, tmp_path):
             "[analysis]\nrunning_s = 0.5\n"
         )
         return cli(
-            "assess", "--design", design, "--jobs", 1, "--out", tmp_path / "out", "--overwrite", *options
+            "assess",
+            "--no-check",
+            "--design",
+            design,
+            "--jobs",
+            1,
+            "--out",
+            tmp_path / "out",
+            "--overwrite",
+            *options,
         )
 
     return run

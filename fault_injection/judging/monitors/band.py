@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate, compress, count, pairwise
-from operator import ne
+from operator import ge, ne
 
 from fault_injection.judging.monitors.spans import FOREVER, Spans
 from sim.design.standard import SECOND
@@ -48,9 +48,11 @@ class Band:
     def position(self, at_us: int) -> float:
         return self._at(self._positions, at_us)
 
-    def slowest(self, start_us: int, end_us: int) -> float:
-        speeds = self._during(self._speeds, start_us, end_us)
-        return 0 if min(speeds) < 0 < max(speeds) else min(map(abs, speeds))
+    def rose_gradually(self, start_us: int, end_us: int, to_mps: float, mps2: float) -> bool:
+        """It was never slower than a band that came to this speed at the end by so even a rise."""
+        times, speeds = (self._during(each, start_us, end_us) for each in (self._times, self._speeds))
+        least = (to_mps - mps2 * (end_us - at_us) / SECOND for at_us in times)
+        return all(map(ge, map(abs, speeds), least))
 
     def extent(self, start_us: int, end_us: int) -> float:
         """The distance between the two furthest points."""

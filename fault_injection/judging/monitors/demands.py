@@ -6,7 +6,7 @@ from fault_injection.judging.monitors.duty import Duty
 from fault_injection.judging.monitors.history import History
 from fault_injection.judging.monitors.spans import FOREVER
 from sim.design import standard
-from sim.design.standard import ALMOST_STILL_MPS, RESPONSE_US, SECOND
+from sim.design.standard import ALMOST_STILL_MPS, RESPONSE_US
 from sim.plant.demands import DEMANDS
 from sim.trials.observation import Demand
 
@@ -31,7 +31,7 @@ _CAUSES = {
     "safety-switch": "a safety switch opened",
     "emergency-stop": "an emergency stop was pressed",
 }
-_ROUNDING = 1.02
+_ROUNDING_MPS = 0.001
 
 
 def requirement_of(demand: str) -> str:
@@ -99,8 +99,10 @@ def _deadline_us(history: History, demand: Demand) -> int:
 
 def _after_a_rise(history: History, demand: Demand, ratio: float, foreseeable_mps2: float) -> int:
     """Only a band that gathers speed gradually can be stopped before it reaches a limit."""
-    gained_mps = ratio * history.nominal_mps - history.band.slowest(demand.at_us - RESPONSE_US, demand.at_us)
-    gradual = gained_mps <= foreseeable_mps2 * _ROUNDING * RESPONSE_US / SECOND
+    limit_mps = ratio * history.nominal_mps - _ROUNDING_MPS
+    gradual = history.band.rose_gradually(
+        demand.at_us - RESPONSE_US, demand.at_us, limit_mps, foreseeable_mps2
+    )
     return demand.deadline_us if gradual else max(demand.deadline_us, demand.at_us + RESPONSE_US)
 
 

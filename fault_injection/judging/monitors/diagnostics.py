@@ -65,7 +65,8 @@ def _peer(history: History, fault: Fault) -> Iterator[Duty]:
         return  # what follows needs a healthy peer
     who, peer = f"channel {fault.channel + 1}", 1 - fault.channel
     if fault.kind == "clock-drift" and abs(fault.amount) >= _CLEAR_DRIFT_PERCENT:
-        for start_us, end_us in (_at_full_speed(history) & history.motor).within(at_us, FOREVER):
+        steady = history.motor.delayed(UNDER_WAY_US) - history.switched("speed", "free")
+        for start_us, end_us in (_at_full_speed(history) & steady).within(at_us, FOREVER):
             cause = f"{who} measured another speed"
             yield Duty("R6", "other speed", cause, start_us, start_us + RESPONSE_US, end_us)
     elif fault.kind in _SILENCING:

@@ -44,7 +44,8 @@ def _failures(history: History, calm: Spans) -> Iterator[tuple[str, int, str]]:
         since_us = command.start_us + START_US if command.start_us in ready else started_us
         # The auxiliary brake is not for ordinary stops either.
         stood_us = min(history.band.standing.next_true(command.end_us), commanded.next_true(command.end_us))
-        calm_us = min(calm.next_false(command.start_us), history.end_us)
+        # What a trip itself makes abnormal is no excuse for it.
+        calm_us = min(calm.next_false(command.start_us) + (command.start_us in calm), history.end_us)
         for contact, until_us in (("line", command.end_us), ("brake", stood_us)):
             at_us = history.closed(contact).next_false(since_us)
             if since_us >= command.end_us or at_us >= min(until_us, calm_us):
