@@ -10,7 +10,7 @@ from typing import Any, Self
 import hil
 import sim
 from fault_injection.targets.choice import TargetChoice
-from safety_analysis.fmeda.worksheet import Row
+from safety_analysis.fmeda.worksheet import Row, Split
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
 from sim.design.design import Design
@@ -98,6 +98,12 @@ class Campaign:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         build = Build(Design.model_validate(stored["design"]), FirmwareSource(Path(), stored["firmware"]))
-        rows = (Row(**row | {"safety_functions": tuple(row["safety_functions"])}) for row in stored["rows"])
+        rows = tuple(map(_row_from_json, stored["rows"]))
         depth, target = Depth(**stored["depth"]), TargetChoice(**stored["target"])
-        return cls(build, tuple(rows), stored["seed"], depth, target, stored["method"])
+        return cls(build, rows, stored["seed"], depth, target, stored["method"])
+
+
+def _row_from_json(stored: dict[str, Any]) -> Row:
+    split = Split(*stored["split"]) if stored.get("split") else None
+    fields: dict[str, Any] = {"safety_functions": tuple(stored["safety_functions"]), "split": split}
+    return Row(**stored | fields)

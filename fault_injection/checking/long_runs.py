@@ -6,18 +6,19 @@ from fault_injection.checking.case import Case
 from fault_injection.checking.states import trip
 from fault_injection.checking.story import AFTER_US, Story
 from fault_injection.checking.strikes import Strike, switches_of
-from sim.design.standard import SECOND, START_US
+from sim.design.standard import MILLISECOND, NORMAL_RATIOS, SECOND, START_US
 
-_RUN_S = 90  # more than 4096 cycles
 _STARTS = 260  # more than a byte counts
 _TRIPS = 18
 _LOCKED_S = 130
-_UPTIMES_S = (800, 1090)  # an age in microseconds turns negative at 537 s, and wraps at 1074 s
+_HALF_WRAPPED_US = 600 * SECOND  # an age in ticks is negative from 537 s
+_WRAPPED_US = 1090 * SECOND
 
 
 def long_run(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
     """What this finds is far quicker to shrink than what the long day does."""
-    return _each_once(story.start().wait(_RUN_S * SECOND), strikes, f"after running for {_RUN_S} s")
+    story.run().wait(_after(2**12, story))
+    return _each_once(story, strikes)
 
 
 def long_day(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
@@ -34,13 +35,23 @@ def long_day(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
     yield story.branch().try_start().case(f"{_STARTS} starts")
     trip(story.start()).settle().wait(_LOCKED_S * SECOND).try_start()
     yield story.branch().case(f"a lock that is left for {_LOCKED_S} s")
-    story.settle().click().start()
-    for uptime_s in _UPTIMES_S:
-        story.wait(max(0, uptime_s * SECOND - story.now_us))
-        yield from _each_once(story, strikes, f"after {_STARTS} starts and {uptime_s} s of uptime")
+    story.settle().click().settle().run()
+    early_us = max(story.now_us + _after(2**14, story), _HALF_WRAPPED_US)
+    late_us = max(story.now_us + _after(2**15, story), _WRAPPED_US)
+    story.wait(early_us - story.now_us)
+    yield from _each_once(story, [strike for strike in strikes if strike.is_demand])
+    story.wait(SECOND).speed(NORMAL_RATIOS[0], SECOND)  # fewer edges make it quicker to simulate
+    story.wait(late_us - story.now_us - 5 * SECOND).do("free").wait(5 * SECOND)
+    yield from _each_once(story, strikes)
 
 
-def _each_once(stem: Story, strikes: Sequence[Strike], when: str) -> Iterator[Case]:
+def _after(cycles: int, story: Story) -> int:
+    """From a run command until a count of its cycles has just wrapped."""
+    return cycles * story.design.hardware.cycle_ms * MILLISECOND + START_US
+
+
+def _each_once(stem: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
+    when = f"after {stem.now_us // SECOND} s of uptime"
     for strike in strikes:
         strike.make(story := stem.branch(), stem.draw.choice(strike.variants))
         yield story.case(f"{strike.name} {when}")

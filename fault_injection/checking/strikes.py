@@ -17,6 +17,7 @@ from sim.trials.timeline import READY_US
 
 Range = tuple[float, float]
 
+_NOISE_TRIES = 16
 _OVERSPEEDS = [(1.202, 1.21), (1.21, 1.4), (1.4, 2), (2, 4), (4, 20)]
 _RUN_BACKS = [(0.01, 0.06), (0.06, 0.3), (0.3, 1.1), (1.1, 6)]
 _SLIPS = [(0, 0), (-0.6, 0.6), (0.6, 0.66), (1.34, 1.4), (1.4, 3), (-1.4, -3)]
@@ -32,6 +33,10 @@ class Strike(NamedTuple):
     """It takes too long to try every variant in every state."""
     locks: bool = False
     is_demand: bool = False
+    is_twin: bool = False
+    """It comes to the same cause as another, whose lock is tried."""
+    brakes: bool = False
+    """It asks for the auxiliary brake, so it matters even when the line is open already."""
 
 
 def strikes_of(design: Design) -> list[Strike]:
@@ -46,18 +51,31 @@ def _demands(design: Design) -> Iterator[Strike]:
     strikes = {
         "overspeed": [
             Strike("overspeed", _overspeed, _OVERSPEEDS),
-            Strike("slow overspeed", _ramp, [(standard.SLOW_RAMP_MPS2, 1.21), (0.02, 1.21)], slow=True),
-            Strike("runaway", _ramp, [(standard.RUNAWAY_MPS2, 1.5), (0.2, 1.42)]),
+            Strike(
+                "slow overspeed",
+                _ramp,
+                [(standard.SLOW_RAMP_MPS2, 1.21), (0.02, 1.21)],
+                slow=True,
+                is_twin=True,
+            ),
+            Strike("runaway", _ramp, [(standard.RUNAWAY_MPS2, 1.5), (0.2, 1.42)], brakes=True),
         ],
-        "reversal": [Strike("reversal", _run_back, _RUN_BACKS)],
+        "reversal": [Strike("reversal", _run_back, _RUN_BACKS, brakes=True)],
         "missing-step": [Strike("missing step", _missing_step, LANDINGS)],
         "brake-lift": [Strike("stuck brake", _stuck_brake, BRAKES)],
-        "drive-chain": [Strike("broken chain", _chain_break), Strike("broken coupling", _slip, _SLIPS, True)],
+        "drive-chain": [
+            Strike("broken chain", _chain_break, brakes=True),
+            Strike("broken coupling", _slip, _SLIPS, True),
+        ],
         "handrail": [Strike("handrail astray", _handrail, list(product(SIDES, _HANDRAILS)), slow=True)],
-        "stopping-distance": [Strike("long stop", _long_stop, [(0.5, 0.8), (1, 1.1)], slow=True)],
+        "stopping-distance": [Strike("long stop", _long_stop, [(1, 1.1), (0.5, 0.8)], slow=True)],
     }
     for name, function in SWITCH_FUNCTIONS.items():
         strikes.setdefault(function, []).append(Strike(f"open {name} switch", _switch, [name]))
+    if switches := switches_of(design):
+        strikes["stopping-distance"].append(
+            Strike("long stop by a switch", _long_switch_stop, switches[::-1], True)
+        )
     for function in design.functions:
         locks = design.limits(function).locks
         yield from (strike._replace(locks=locks, is_demand=True) for strike in strikes[function])
@@ -125,8 +143,17 @@ def _handrail(story: Story, variant: tuple[str, Range]) -> None:
 
 def _long_stop(story: Story, shares: Range) -> None:
     share = story.between(*shares)
-    too_far_m = standard.STOPPING_EXCESS * standard.longest_stop_m(story.design.escalator.nominal_speed_mps)
-    story.speed(share).stop().wait(_travel_us(story, too_far_m) / share + AFTER_US)
+    story.speed(share).stop().wait(_too_long_us(story) / share + AFTER_US)
+
+
+def _long_switch_stop(story: Story, name: str) -> None:
+    """The run command stays on."""
+    story.speed(1).press(name, AFTER_US).wait(_too_long_us(story) + 2 * AFTER_US)
+
+
+def _too_long_us(story: Story) -> float:
+    nominal_mps = story.design.escalator.nominal_speed_mps
+    return _travel_us(story, standard.STOPPING_EXCESS * standard.longest_stop_m(nominal_mps))
 
 
 def _switch(story: Story, name: str) -> None:
@@ -159,10 +186,10 @@ def _faults(design: Design) -> Iterator[Strike]:
     if "no-motion" in fitted:
         yield Strike("no motion", _no_motion, (False, True), slow=True, locks=True)
     if "cross-monitoring" in fitted:
-        for kind in ("link-cut", "link-noise", "link-repeat", "link-echo"):
-            yield Strike(
-                kind, _bad_peer, [(kind, "", 100 * (kind == "link-noise"), each) for each in channels]
-            )
+        for kind in ("link-cut", "link-repeat", "link-echo"):
+            yield Strike(kind, _bad_peer, _in_each([(kind, "", 0)], channels))
+        # Firmware that accepts damaged frames soon trips on one by chance, so this takes many tries.
+        yield Strike("link-noise", _bad_peer, _in_each([("link-noise", "", 100)] * _NOISE_TRIES, channels))
         peers = [
             ("power-loss", "", 0),
             ("clock-stop", "", 0),
@@ -181,7 +208,9 @@ def _faults(design: Design) -> Iterator[Strike]:
     if "watchdog" in fitted or "cross-monitoring" in fitted:
         for kind in ENDINGS:
             places = anywhere[::-1] if "watchdog" in fitted else channels
-            yield Strike(kind, _ending, [(kind, each) for each in places], locks=True)
+            yield Strike(
+                kind, _ending, [(kind, each) for each in places], locks=True, is_twin=kind == "ctrl-c"
+            )
     if design.channels > 1 and (switches := switches_of(design)):
         yield Strike("switch that one channel sees", _half_seen, list(product(switches, channels)), slow=True)
 
@@ -199,7 +228,7 @@ def _no_motion(story: Story, band_moves: bool) -> None:
 
 
 def _bad_peer(story: Story, fault: tuple[str, str, float, int]) -> None:
-    story.fault(*fault).wait(2 * AFTER_US)
+    story.fault(*fault).wait_for_trip(2 * AFTER_US)
 
 
 def _stuck_relay(story: Story, fault: tuple[str, str, float, int]) -> None:

@@ -1,19 +1,19 @@
 """Takes a check from its first scenario to its shrunk violations."""
 
-import time
 from collections.abc import Sequence
 from pathlib import Path
+from time import monotonic
 
 from fault_injection.campaign import Campaign
 from fault_injection.checking.case import scenario_text
 from fault_injection.checking.plan import Chapter, default_chapters, further_chapters
-from fault_injection.checking.result import CheckResult, Counterexample, file_name
+from fault_injection.checking.result import CheckResult, Counterexample
 from fault_injection.checking.searcher import Lead, Tally
 from fault_injection.execution.worker import Executor, Progress
 from fault_injection.judging.monitors.requirements import requirements_of
 from sim.mcu.reach import Lines, Reach
 
-_CHAPTERS_IN_A_ROUND = 8  # for each worker; the clock is read between rounds
+_CHAPTERS_IN_A_ROUND = 16  # for each worker; the clock is read between rounds
 _MOST_SHRUNK = 3  # of each requirement; one bug often breaks it in many ways
 
 
@@ -21,11 +21,11 @@ def run_search(
     campaign: Campaign, executor: Executor, folder: Path, progress: Progress, seconds: float = 0
 ) -> CheckResult:
     """Does the default work, and then generates further stories until `seconds` have passed in all."""
-    began = time.monotonic()
+    began = monotonic()
     tally = Tally()
     _search(default_chapters(campaign.design), executor, tally, progress)
     further, size = 0, _CHAPTERS_IN_A_ROUND * executor.width()
-    while (elapsed := time.monotonic() - began) < seconds:
+    while (elapsed := monotonic() - began) < seconds:
         progress("searching on, in seconds", int(elapsed), int(seconds))
         _search(further_chapters(further, size), executor, tally, lambda *_: None)
         further += size
@@ -71,15 +71,10 @@ def _counterexamples(
         shrunk[answer.kind] = answer
         progress("shrinking violations", len(shrunk), len(chosen))
     found = []
-    for number, lead in enumerate(chosen, 1):
+    for lead in chosen:
         (requirement, topic, _, what), case = shrunk[lead.kind]
-        text, name = (
-            scenario_text(case.trial, f"{requirement}: {what}"),
-            file_name(requirement, topic, number),
-        )
-        found.append(
-            Counterexample(requirement, topic, what, case.title, tally.counts[lead.kind], text, name)
-        )
+        text = scenario_text(case.trial, f"{requirement}: {what}")
+        found.append(Counterexample(requirement, topic, what, case.title, tally.counts[lead.kind], text))
     return tuple(found)
 
 

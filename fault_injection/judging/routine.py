@@ -49,6 +49,8 @@ class Routine:
         self.late_us = restart_us + self._run_up_us
         self.closed = ((start_us + START_US, restart_us), (restart_us + START_US, self.late_us))
         """When a healthy controller has the line closed."""
+        self.steady_us = (running_us, stop_us)
+        """When the escalator just runs. What is revealed at other times had a stop or start to help."""
 
     def _trip_and_reset(self) -> int:
         """Gives the time of the start that follows."""

@@ -98,6 +98,19 @@ def test_a_slow_reader_does_not_hold_up_a_running_campaign(campaign_copy):
         assert list(reading)[-1200:] == [run._replace(number=number) for number in range(100, 1300)]
 
 
+def test_a_campaign_of_the_first_release_is_reported_and_compared(cli, tmp_path):
+    path = tmp_path / "kept.sqlite"
+    path.write_bytes(gzip.decompress(Path(__file__).with_name("format-1.sqlite.gz").read_bytes()))
+    results = cli("report", path, "--json").json
+    assert (results["single_fault_met"], results["excluded_fit"], results["hours_between_starts"]) == (
+        False,
+        0,
+        24,
+    )
+    assert [each["name"] for each in results["functions"][0]["elements"]] == ["channel", "shared parts"]
+    assert cli("compare", path, path).status == 0
+
+
 def test_a_campaign_of_format_1_still_opens(tmp_path):
     """Made from the small design with --runs 30 --pairs --worth. Once released, it is never made anew."""
     path = tmp_path / "kept.sqlite"

@@ -28,7 +28,16 @@ def assess(cli, tmp_path):
             "[analysis]\nrunning_s = 0.5\n"
         )
         return cli(
-            "assess", "--design", design, "--jobs", 1, "--out", tmp_path / "out", "--overwrite", *options
+            "assess",
+            "--no-check",
+            "--design",
+            design,
+            "--jobs",
+            1,
+            "--out",
+            tmp_path / "out",
+            "--overwrite",
+            *options,
         )
 
     return run
@@ -51,7 +60,7 @@ def test_the_initial_design_fails_sil_2(cli, tmp_path):
 
 
 def test_without_relay_feedback_a_weld_goes_undetected_and_sff_falls_below_90_percent(assess):
-    with_it = assess("--runs", 70, "--json", refs=RELAYS)
+    with_it = assess("--runs", 130, "--json", refs=RELAYS)
     assert (with_it.status, row(with_it.json, "RL6", "short")["measured_dc"]) == (0, 1)
     assert with_it.json["credited"]["sff"] > 0.9
 

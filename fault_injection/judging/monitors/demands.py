@@ -6,7 +6,7 @@ from fault_injection.judging.monitors.duty import Duty
 from fault_injection.judging.monitors.history import History
 from fault_injection.judging.monitors.spans import FOREVER
 from sim.design import standard
-from sim.design.standard import RESPONSE_US, SECOND
+from sim.design.standard import ALMOST_STILL_MPS, RESPONSE_US
 from sim.plant.demands import DEMANDS
 from sim.trials.observation import Demand
 
@@ -31,7 +31,7 @@ _CAUSES = {
     "safety-switch": "a safety switch opened",
     "emergency-stop": "an emergency stop was pressed",
 }
-_ROUNDING = 1.02
+_ROUNDING_MPS = 0.001
 
 
 def requirement_of(demand: str) -> str:
@@ -44,6 +44,8 @@ def demand_duties(history: History) -> Iterator[Duty]:
         if demand.name == "lock":  # the lock has a monitor of its own
             continue
         if demand.name in (*_MEASURED_ON_THE_MOTOR, "drive-slip") and demand.deadline_us in recorded:
+            continue
+        if demand.name == "stopping-distance" and _paused_on_the_way(history, demand):
             continue
         function, contacts = DEMANDS[demand.name]
         deadline_us = _deadline_us(history, demand)
@@ -74,6 +76,13 @@ def _began_us(history: History, demand: Demand) -> int:
     return (history.motor | history.band.standing).since(demand.at_us)
 
 
+def _paused_on_the_way(history: History, demand: Demand) -> bool:
+    """It all but stood, for so long that a controller may take the rest for another stop."""
+    crawling = history.band.between(-ALMOST_STILL_MPS, ALMOST_STILL_MPS).lasting(RESPONSE_US)
+    began_us = _began_us(history, demand)
+    return any(start_us > began_us for start_us, _ in crawling.within(began_us, demand.at_us))
+
+
 def _deadline_us(history: History, demand: Demand) -> int:
     """The demand's own, but for what no controller could meet."""
     match demand.name:
@@ -90,8 +99,10 @@ def _deadline_us(history: History, demand: Demand) -> int:
 
 def _after_a_rise(history: History, demand: Demand, ratio: float, foreseeable_mps2: float) -> int:
     """Only a band that gathers speed gradually can be stopped before it reaches a limit."""
-    gained_mps = ratio * history.nominal_mps - history.band.slowest(demand.at_us - RESPONSE_US, demand.at_us)
-    gradual = gained_mps <= foreseeable_mps2 * _ROUNDING * RESPONSE_US / SECOND
+    limit_mps = ratio * history.nominal_mps - _ROUNDING_MPS
+    gradual = history.band.rose_gradually(
+        demand.at_us - RESPONSE_US, demand.at_us, limit_mps, foreseeable_mps2
+    )
     return demand.deadline_us if gradual else max(demand.deadline_us, demand.at_us + RESPONSE_US)
 
 
