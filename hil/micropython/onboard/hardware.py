@@ -55,6 +55,28 @@ class Watchdog(Instance):
         host.post(self, "feed")
 
 
+class Mask:
+    """`disable_irq` and `enable_irq`."""
+
+    def __init__(self, machine: Remote) -> None:
+        self._machine = machine
+        self._is_on = 0
+        self._since = -1
+
+    def disable(self) -> int:
+        before, self._is_on, self._since = self._is_on, 1, host.messages
+        host.post(self._machine, "disable_irq")
+        return before
+
+    def enable(self, before: int = 0) -> None:
+        self._is_on = 1 if before else 0
+        if host.messages == self._since:  # so nothing can have come up that must run now
+            host.post(self._machine, "enable_irq", self._is_on)
+        else:
+            host.call(self._machine, "enable_irq", (self._is_on,))
+        self._since = -1
+
+
 def ticks_us() -> int:
     _count_read()
     return host.ticks_us
@@ -94,6 +116,8 @@ def modules(board: "dict[str, Any]") -> "dict[str, Any]":
         services[name] = host.decoded(service)
     for function in (ticks_us, ticks_ms, ticks_add, ticks_diff):
         setattr(found["time"], function.__name__, function)
+    mask = Mask(found["machine"])
+    found["machine"].disable_irq, found["machine"].enable_irq = mask.disable, mask.enable
     for name in ("modules", "implementation", "exit"):
         setattr(found["sys"], name, getattr(sys, name))
     found["sys"].print_exception = lambda error, file=found["sys"].stdout: file.write(traceback_of(error))

@@ -27,6 +27,7 @@ class Host:
     def __init__(self) -> None:
         self.ticks_us = self.ticks_ms = 0
         self.levels: list[int] = []
+        self.messages = 0
         self.orders: dict[str, Callable[..., list[Any]]] = {}
         self.bases: dict[str, type] = {}
         """For a class of that name, in place of `Instance`."""
@@ -64,6 +65,7 @@ class Host:
             self._posted.append(message)
             body = json.dumps(self._posted).encode()
             self._posted = []
+            self.messages += 1
             _to_simulator.write(len(body).to_bytes(4, "big") + body)
             state, order, details = self._receive()
             self.ticks_us, self.ticks_ms, self.levels, released = state
