@@ -4,13 +4,15 @@ import math
 import re
 
 from safety_analysis.fmeda.reader import read_worksheet
+from safety_analysis.fmeda.worksheet import Row
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
 from sim.build import Build
-from sim.design.design import FaultModel
-from sim.design.faults import KINDS, NAMED_SITES, Fault
+from sim.design.design import Design
+from sim.design.fault_models import bundled_design, stand_ins
+from sim.design.faults import KINDS, Fault, named_sites
 from sim.design.standard import SECOND, microseconds
-from sim.mcu.registers import REGISTER_BITS
+from sim.mcu.registers import register_bits
 from sim.trials.trial import Script
 
 _SHAPE = re.compile(r"(?P<what>.+)@(?P<seconds>[^@,]+)(?P<options>(,[^,=]+=[^,]*)*)")
@@ -39,7 +41,13 @@ def sites_of(kind: str, build: Build) -> dict[str, tuple[int, ...]]:
     sort = KINDS[kind].sites
     if sort == "word":
         return {word: tuple(range(bits)) for word, bits in build.state_words.items()}
-    return REGISTER_BITS if sort == "register" else dict.fromkeys(NAMED_SITES[sort], (0,))
+    wiring = build.design.wired
+    return register_bits(wiring) if sort == "register" else dict.fromkeys(named_sites(sort, wiring), (0,))
+
+
+def is_in_shared_encoder(kind: str, design: Design) -> bool:
+    """Then it reaches every channel, whatever a worksheet says."""
+    return kind == "encoder-slip" and len(design.encoders) == 1
 
 
 def _parse(text: str, build: Build, script: Script) -> Fault:
@@ -58,12 +66,20 @@ def _parse(text: str, build: Build, script: Script) -> Fault:
         fault = Fault(ref, mode)
         if "kind" in options:
             raise ValueError(f"{ref} is a kind already; ,kind= chooses among those of a worksheet row")
+        if mode and "site" in options:
+            raise ValueError("the site is given twice")
         if KINDS[ref].unit and "amount" not in options:
             raise ValueError(f"{ref} needs ,amount= ({KINDS[ref].unit})")
     else:
-        fault = _fault_of_row(ref, mode, options.get("kind"), build)
+        fault = _fault_of_row(ref, mode, options, build)
     if "amount" in options and not KINDS[fault.kind].unit:
         raise ValueError(f"{fault.kind} takes no amount")
+    if "bit" in options and not KINDS[fault.kind].in_bits:
+        raise ValueError(f"{fault.kind} takes no bit")
+    if is_in_shared_encoder(fault.kind, build.design):
+        fault = fault._replace(channel=None)
+    if fault.channel is None and build.design.channels > 1 and options.get("channel", "all") != "all":
+        raise ValueError("the channels share this part; a design's `per_channel` gives each its own")
     fault = fault._replace(site=options.get("site", fault.site), at_us=at_us)
     return _checked(_with_numbers(fault, options, build.design.channels), build)
 
@@ -80,24 +96,32 @@ def _options(text: str) -> dict[str, str]:
     return options
 
 
-def _fault_of_row(ref: str, mode: str, kind: str | None, build: Build) -> Fault:
+def _fault_of_row(ref: str, mode: str, options: dict[str, str], build: Build) -> Fault:
     """The row's first model, at its first site and the far end of its range."""
-    design = build.design
-    rows = {f"{row.ref}:{row.mode}": row for row in read_worksheet(design.worksheet).rows}
-    key = f"{ref}:{mode}"
+    design, key, kind = build.design, f"{ref}:{mode}", options.get("kind")
+    rows = _rows(design) | {
+        key: _rows(bundled_design())[each.like] for key, each in stand_ins(design).items()
+    }
     if key not in rows:
-        same_part = [name for name, row in rows.items() if row.ref == ref]
+        same_part = [name for name in rows if name.startswith(f"{ref}:")]
         raise ValueError(unknown_name("worksheet row", key, same_part or list(rows)))
-    models: tuple[FaultModel, ...] = design.faults.get(key, ())
+    if key not in build.fault_models:
+        lacks = design.faults.get(key)
+        raise ValueError(f"the design's wiring has no {ref}" if lacks else f"the design gives {key} no fault")
+    models = [model for model in build.fault_models[key] if kind in (None, model.kind)]
     if not models:
-        raise ValueError(f"the design gives {key} no fault")
-    model = next((model for model in models if kind in (None, model.kind)), None)
-    if model is None:
-        raise ValueError(unknown_name(f"kind for {key}", str(kind), [model.kind for model in models]))
+        kinds = [model.kind for model in build.fault_models[key]]
+        raise ValueError(unknown_name(f"kind for {key}", str(kind), kinds))
+    model = next((model for model in models if options.get("site") in model.site), models[0])
+    if model.site and options.get("site", model.site[0]) not in model.site:
+        raise ValueError(unknown_name(f"site for {key}", options["site"], list(model.site)))
     amount = max(model.range, key=abs) if model.range else model.level or 0
-    return Fault(
-        model.kind, model.site[0] if model.site else "", amount, channel=None if rows[key].shared else 0
-    )
+    shared = design.shares(rows[key].block, rows[key].shared)
+    return Fault(model.kind, model.site[0] if model.site else "", amount, channel=None if shared else 0)
+
+
+def _rows(design: Design) -> dict[str, Row]:
+    return {f"{row.ref}:{row.mode}": row for row in read_worksheet(design.worksheet).rows}
 
 
 def _with_numbers(fault: Fault, options: dict[str, str], channels: int) -> Fault:
@@ -112,16 +136,19 @@ def _with_numbers(fault: Fault, options: dict[str, str], channels: int) -> Fault
         if not _number(options["bit"], "the bit").is_integer():
             raise ValueError(f"the bit must be a whole number, not {options['bit']}")
         fault = fault._replace(bit=int(float(options["bit"])))
-    return fault._replace(channel=None) if fault.kind == "encoder-slip" else fault
+    return fault
 
 
 def _checked(fault: Fault, build: Build) -> Fault:
     kind = KINDS[fault.kind]
     sites = sites_of(fault.kind, build)
-    if kind.sites and not fault.site:
+    if not sites or (fault.kind.startswith("link-") and "link_tx" not in build.design.wired):
+        raise ValueError(f"the design {build.design.name} has no {kind.sites or 'link'}")
+    if not fault.site and "" not in sites:
         raise ValueError(f"{fault.kind} needs ,site= (which {kind.sites}, such as {next(iter(sites))})")
     if fault.site not in sites:
-        raise ValueError(unknown_name(kind.sites, fault.site, list(sites)) if kind.sites else "takes no site")
+        named = list(filter(None, sites))
+        raise ValueError(unknown_name(kind.sites, fault.site, named) if kind.sites else "takes no site")
     if fault.bit not in sites[fault.site]:
         raise ValueError(f"the bit must be one of {', '.join(map(str, sites[fault.site]))}")
     low, high = kind.bounds

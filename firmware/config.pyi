@@ -3,8 +3,17 @@
 Speeds are in thousandths of nominal and distances in encoder counts.
 """
 
+from collections.abc import Callable
+from typing import TypeAlias
+
+Level: TypeAlias = Callable[..., int]
+"""Reads a signal, or writes the level that it is given. Only the type checker knows this name."""
+
 BOARD: str
 FITTED: tuple[str, ...]
+ACTIVE_LOW: tuple[str, ...]
+OWN_SWITCHES: tuple[tuple[str, str], ...]
+"""Each as its signal, and the name of the setting that holds its cause."""
 CHECKSUM: int
 CYCLE_US: int
 COUNT_WEIGHT: int
@@ -38,6 +47,9 @@ SPEED_TOLERANCE: int
 FEEDBACK_CYCLES: int
 WATCHDOG_MS: int
 LATE_US: int
+
+def wiring() -> tuple[dict[str, int | str], int | None]:
+    """The pin of each signal that the board has, and the link's UART if there is a link."""
 
 def total() -> int:
     """The sum of all the settings as they are in memory now. Equal to `CHECKSUM` while they are intact."""

@@ -16,7 +16,7 @@ from fault_injection.execution.search import run_search
 from fault_injection.execution.worker import Executor, Progress
 from fault_injection.experiment import row_key
 from fault_injection.judging.baseline import UnsoundBaseline
-from fault_injection.judging.design_rows import check_row_names
+from fault_injection.judging.design_rows import FittedRows, check_row_names, fitted_rows
 from fault_injection.judging.space import FaultSpace
 from fault_injection.store import FILE_NAME, Store
 from fault_injection.targets.choice import TargetChoice
@@ -28,7 +28,10 @@ from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.table.grid import listed_columns
 from safety_analysis.inputs.table.options import TableOptions
 from safety_analysis.inputs.toml_file import unknown_name
-from sim.design.design import FUNCTIONS, Design
+from sim.build import Build
+from sim.design.design import Design
+from sim.design.remarks import remarks_on
+from sim.design.rules import FUNCTIONS
 
 
 def assess(
@@ -59,20 +62,22 @@ def assess(
     """
     build = load_build(design, firmware, without)
     sheet = read_worksheet(build.design.worksheet, table or TableOptions())
-    for warning in _checked(sheet, build.design):
+    fitted = fitted_rows(build.design, sheet.rows)
+    for warning in _checked(sheet, fitted, build):
         (warn or warnings.warn)(warning)
-    campaign = Campaign(build, sheet.rows, seed, depth or Depth(), TargetChoice(str(target), plain))
+    campaign = Campaign(build, fitted.rows, seed, depth or Depth(), TargetChoice(str(target), plain))
     if campaign.target.merges:
         with closing(Simulator(build)) as simulator:
             if shortfall := simulator.shortfall():
                 (warn or warnings.warn)(shortfall)
-    space = FaultSpace(build, sheet.rows, seed)
+    space = FaultSpace(build, fitted.rows, seed)
     folder = Path(out) if out else _own_folder(campaign)
     with (
         closing(executor_for(campaign, jobs, scheduler)) as executor,
         Store.begin(folder, campaign, overwrite) as store,
     ):
         progress = progress or (lambda *_: None)
+        store.put_note("left_out", fitted.left_out)
         if check and not read_check(store):
             store.put_note(NOTE, _check(store, executor, jobs, scheduler, progress).to_note())
         if found := read_check(store):
@@ -108,17 +113,28 @@ def _what_the_check_adds(found: CheckResult | None) -> str:
     return f"; the check found {', '.join(found.broken)} broken, as in {first}"
 
 
-def _checked(sheet: Worksheet, design: Design) -> list[str]:
+def _checked(sheet: Worksheet, fitted: FittedRows, build: Build) -> list[str]:
     """Gives the warnings. A misspelt function would take its rows out of every verdict, so it is an error."""
+    design = build.design
+    functions = [*FUNCTIONS, *design.switches]
     for name in safety_functions_of(sheet.rows):
-        if name not in FUNCTIONS:
-            cause = unknown_name("safety function", name, list(FUNCTIONS))
+        if name not in functions:
+            cause = unknown_name("safety function", name, functions)
             raise InputError(cause, sheet.path, "column safety_functions")
-    check_row_names(design, sheet.rows)
-    unmapped = [row_key(row) for row in sheet.rows if row_key(row) not in design.faults]
-    listed = f"no fault in the design for {', '.join(unmapped)}: not injected, and credited 0 %"
+    check_row_names(design, (*sheet.rows, *fitted.rows))
+    unmapped = [row_key(row) for row in fitted.rows if row_key(row) not in build.fault_models]
+    listings = {
+        "no fault in the design for {}: not injected, and credited 0 %": unmapped,
+        "left out, since the wiring lacks their parts: {}": fitted.left_out,
+        "added, with the assumed rates of an emergency stop: {}": fitted.added,
+    }
     unused = f"{sheet.path}: columns not used: {listed_columns(sheet.unused_columns)}"
-    return [*sheet.warnings, *([unused] if sheet.unused_columns else []), *([listed] if unmapped else [])]
+    return [
+        *remarks_on(design),
+        *sheet.warnings,
+        *([unused] if sheet.unused_columns else []),
+        *(text.format(", ".join(keys)) for text, keys in listings.items() if keys),
+    ]
 
 
 def _own_folder(campaign: Campaign) -> Path:

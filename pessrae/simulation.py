@@ -77,7 +77,7 @@ def plan_trial(
     own_faults = []
     if scenario is not None and profile is None and recording is None:
         loaded = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
-        script = loaded.script(build.design, seed)
+        script = loaded.script(build.design, seed, None if isinstance(scenario, Scenario) else scenario)
         where = "fault" if loaded is scenario else f"{scenario}: fault"
         own_faults = [parse_fault(text, build, script, where) for text in loaded.faults]
     elif profile is not None and scenario is None and recording is None:

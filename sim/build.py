@@ -3,9 +3,13 @@
 from collections.abc import Callable
 from functools import cached_property, partial
 
+from safety_analysis.inputs.errors import InputError
+from sim.design.boards import PinId
 from sim.design.design import Design
+from sim.design.fault_models import fault_models
+from sim.design.faults import FaultModel
 from sim.design.firmware_config import config_text
-from sim.design.firmware_source import GENERATED, FirmwareSource
+from sim.design.firmware_source import GENERATED, FirmwareSource, pin_map_file
 from sim.design.standard import SECOND
 from sim.mcu.flash import Files
 from sim.mcu.mcu import CoreFactory
@@ -27,7 +31,11 @@ class Build:
     def __init__(self, design: Design, firmware: FirmwareSource | None = None) -> None:
         self.design = design
         self.firmware = firmware or FirmwareSource.read()
-        self.wiring = self.firmware.pins(design.board)
+        self.pins = _pins(design, self.firmware)
+        """By signal."""
+        numbers = design.wired.numbers
+        self.wiring = {pin: numbers[signal] for signal, pin in self.pins.items()}
+        """By pin, the number of its signal."""
 
     def __reduce__(self) -> tuple[type["Build"], tuple[Design, FirmwareSource]]:
         return Build, (self.design, self.firmware)  # compiled code cannot be pickled
@@ -41,6 +49,11 @@ class Build:
         bare = Build(self.design.bare(), self.firmware)
         bare.program = self.program
         return bare
+
+    @cached_property
+    def fault_models(self) -> dict[str, tuple[FaultModel, ...]]:
+        """By worksheet row, for the rows that can be injected."""
+        return {key: models for key, models in fault_models(self.design).items() if models}
 
     @cached_property
     def program(self) -> Program:
@@ -72,6 +85,20 @@ class Build:
     def _world(self, trial: Trial, flash: Files, interpreter: Interpreter) -> World:
         cores = [interpreter(self, channel) for channel in range(self.design.channels)]
         return World(self.design, cores, flash, trial)
+
+
+def _pins(design: Design, firmware: FirmwareSource) -> dict[str, PinId]:
+    """A firmware's own pin map holds unless the design states its wiring. Then the two must agree."""
+    wired, own = design.wired.pins, firmware.pin_map(design.board)
+    if own is None:
+        return wired
+    if design.wiring is None:
+        return own
+    for signal, pin in wired.items():
+        if own.get(signal, pin) != pin:
+            cause = f"has {signal} on pin {own[signal]}, but the design {design.name} has it on pin {pin}"
+            raise InputError(cause, firmware.folder / pin_map_file(design.board))
+    return wired
 
 
 def in_this_interpreter(build: Build, channel: int) -> CoreFactory:

@@ -6,18 +6,22 @@ from typing import Self
 from sim.circuit.channel import Channel
 from sim.design.design import Design
 from sim.design.faults import Fault
-from sim.design.signals import RELAYS, Edge, Signal
+from sim.design.signals import RELAYS, SECOND_ENCODER, Edge, Signal
 from sim.design.standard import HOLD_US
 from sim.mcu.clock import NEVER
 from sim.mcu.flash import Files
 from sim.mcu.mcu import CoreFactory, Mcu
 from sim.plant.escalator import Escalator
+from sim.plant.sensors import edges_of_channel
 from sim.state.agenda import Agenda, Due
 from sim.state.part import Part
 from sim.trials.observation import Event, Motion, Observation, Waveforms
 from sim.trials.trial import FRAME_US, Action, Trial
 
 _WAKE, _FAULT = int(Due.WAKE), int(Due.FAULT)
+_SECOND_ENCODER_NAMES = {
+    phase + SECOND_ENCODER: f"channel2.{phase.name}" for phase in (Signal.encoder_a, Signal.encoder_b)
+}
 
 
 class Contacts(Part):
@@ -39,6 +43,8 @@ class World:
         self.escalator = Escalator(design, trial.script.load, seed, self.log)
         self._memory_us = max(HOLD_US, self.escalator.mechanics.longest_delay_us) + FRAME_US
         self._agenda = Agenda()
+        self._signal_names = dict(enumerate(design.wired.names)) | _SECOND_ENCODER_NAMES
+        self._has_two_encoders = len(design.encoders) > 1
         self.waveforms = Waveforms() if trial.traced or trial.tracked else None
         self._wires = self.waveforms if trial.traced else None
         self._mcus = [
@@ -59,7 +65,7 @@ class World:
         if len(self._mcus) == 2:
             self._mcus[0].uart.connect(self._mcus[1].uart)
             self._mcus[1].uart.connect(self._mcus[0].uart)
-        self._feeds = [(channel.mcu.interrupts, channel.distortion) for channel in self.channels]
+        self._feeds = [(each.mcu.channel, each.mcu.interrupts, each.distortion) for each in self.channels]
         self._send(self.escalator.first_edges(), 0, 0)
         for channel in self.channels:
             channel.switch(0, on=True)
@@ -88,7 +94,7 @@ class World:
         now_us = self.contacts.now_us
         self._trial = trial
         slips = [fault for fault in trial.faults if fault.kind == "encoder-slip"]
-        actions = [*trial.script.actions, *(Action(fault.at_us, fault.kind, fault.amount) for fault in slips)]
+        actions = [*trial.script.actions, *map(_slip_action, slips)]
         actions.sort(key=lambda action: action.at_us)
         self._actions = [action for action in reversed(actions) if action.at_us >= now_us]
         numbered = [(fault.at_us, number) for number, fault in enumerate(trial.faults) if fault not in slips]
@@ -188,20 +194,21 @@ class World:
         contacts.now_us = end_us
 
     def _send(self, edges: list[Edge], start_us: int, end_us: int) -> None:
-        for interrupts, distortion in self._feeds:
+        for number, interrupts, distortion in self._feeds:
+            own = edges_of_channel(edges, number) if self._has_two_encoders else edges
             if distortion.active:
-                distortion.add(interrupts.inbox, edges, start_us, end_us)
+                distortion.add(interrupts.inbox, own, start_us, end_us)
             else:
-                interrupts.inbox += edges
+                interrupts.inbox += own
             if interrupts.prompt:
                 interrupts.expect_edge()
         if self._wires:
             for at_us, signal, level in edges:
-                self._wires.record(at_us, Signal(signal).name, level)
+                self._wires.record(at_us, self._signal_names[signal], level)
 
     def _act(self, action: Action) -> None:
         if action.name == "encoder-slip":
-            self.escalator.slip_encoder(action.value)
+            self.escalator.slip_encoder(action.value, int(action.subject) if action.subject else None)
             return
         if action.name in ("power-on", "power-off"):
             for channel in self.channels:
@@ -238,6 +245,11 @@ class World:
             for signal in (Signal.line_coil, Signal.brake_coil, Signal.line_released, Signal.brake_released):
                 name = f"channel{mcu.channel + 1}.{signal.name}"
                 self._wires.record(now_us, name, mcu.gpio.levels[signal])
+
+
+def _slip_action(fault: Fault) -> Action:
+    """It happens in the escalator, and not in a channel."""
+    return Action(fault.at_us, fault.kind, fault.amount, "" if fault.channel is None else str(fault.channel))
 
 
 def _has_lasted(from_us: int, to_us: int, windows: Sequence[tuple[int, int]]) -> bool:

@@ -23,6 +23,7 @@ from fault_injection.judging.routine import Routines
 from fault_injection.store import FILE_NAME, Store
 from safety_analysis.fmeda.improvement import routes_to_sil
 from safety_analysis.fmeda.worksheet import Row
+from sim.design.remarks import remarks_on
 
 MAIN_FUNCTION = "overspeed"
 SCOPE = "The figures cover the controller and its sensors, not the contactors and brakes that it commands."
@@ -40,6 +41,9 @@ class Assessment:
         """When, and with which versions; None if the campaign was cut short."""
         self.check = read_check(store)
         """None if the firmware was not checked."""
+        self.left_out: list[str] = store.note("left_out") or []
+        """The worksheet's rows, as `REF:MODE`, for parts that the design lacks."""
+        self.remarks = remarks_on(self.design)
         self.start_tests = start_tests_of(self.design)
         rows = [self._without_runs(row) for row in typed_rows(self.design, self.campaign.rows)]
         self.verdicts: Counter[Verdict] = Counter()
@@ -246,6 +250,8 @@ class Assessment:
             **{figure: getattr(main, figure).to_json() for figure in FIGURES},
             "functions": [function.to_json() for function in self.functions.values()],
             "rows": [self._row_to_json(evidence) for evidence in self.rows],
+            "left_out": self.left_out,
+            "remarks": self.remarks,
             "gaps": [gap.to_json() for gap in main.gaps],
             "routes": [route.to_json() for route in routes_to_sil(main.rows, main.credited)],
             "detection_time": self.detection.to_json(),

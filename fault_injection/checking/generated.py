@@ -8,7 +8,6 @@ from collections.abc import Callable
 
 from fault_injection.checking.case import Case
 from fault_injection.checking.story import AFTER_US, Step, Story
-from fault_injection.judging.monitors.history import SWITCH_FUNCTIONS
 from sim.design.signals import RELAYS
 from sim.design.standard import MILLISECOND
 from sim.trials.actions import ACTIONS
@@ -53,7 +52,9 @@ _OPERATOR: list[Step] = [
     _turn,
     lambda story: story.press("reset", _pause_us(story)),
     lambda story: story.settle().click(),
-    lambda story: story.press(story.draw.choice(list(SWITCH_FUNCTIONS)), _pause_us(story)),
+    lambda story: story.press(
+        story.draw.choice(list(story.design.switch_functions) or ["reset"]), _pause_us(story)
+    ),
     _any("load", 0, 1),
     _any("vibration", 0, 2),
 ]

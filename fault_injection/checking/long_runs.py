@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fault_injection.checking.case import Case
 from fault_injection.checking.states import trip
 from fault_injection.checking.story import AFTER_US, Story
-from fault_injection.checking.strikes import Strike, switches_of
+from fault_injection.checking.strikes import Strike, passing_switches_of
 from sim.design.standard import MILLISECOND, NORMAL_RATIOS, SECOND, START_US
 
 _STARTS = 260  # more than a byte counts
@@ -25,7 +25,7 @@ def long_day(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
     """With no power cut: trips, starts, a lock that is left alone, and then one run to the end."""
     for _ in range(_TRIPS):
         trip(story.try_start()).settle().click()
-        for name in switches_of(story.design)[-2:]:
+        for name in passing_switches_of(story.design)[-2:]:
             story.press(name, AFTER_US / 2).wait(AFTER_US)
     yield story.branch().try_start().case(f"{_TRIPS} trips and resets")
     story.settle()

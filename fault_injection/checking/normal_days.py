@@ -1,7 +1,7 @@
 """Normal service, at its limits and through its races. Each story ends with a start that must succeed."""
 
 from fault_injection.checking.story import AFTER_US, Step, Story
-from fault_injection.checking.strikes import switches_of
+from fault_injection.checking.strikes import passing_switches_of
 from sim.design import standard
 from sim.design.standard import MILLISECOND, SECOND, START_US
 from sim.trials.actions import SIDES
@@ -41,7 +41,7 @@ def _hesitant_commands(story: Story) -> None:
 
 
 def _start_as_a_switch_closes(story: Story) -> None:
-    for name in switches_of(story.design)[-1:] * _RACES:
+    for name in passing_switches_of(story.design)[-1:] * _RACES:
         story.press(name, AFTER_US).wait(AFTER_US).wait_up_to(80 * MILLISECOND)
         story.run().wait(START_US + SECOND * 3 // 5).settle()
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fault_injection.judging.monitors.requirements import MEANINGS
+from fault_injection.judging.monitors.requirements import meaning_of
 from fault_injection.store import Store
 from safety_analysis.inputs.errors import InputError
 
@@ -37,7 +37,7 @@ class Counterexample:
 
     @property
     def meaning(self) -> str:
-        return MEANINGS.get(self.requirement, self.requirement)
+        return meaning_of(self.requirement)
 
 
 @dataclass(frozen=True)

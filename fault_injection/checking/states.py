@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from fault_injection.checking.story import AFTER_US, Story
-from fault_injection.checking.strikes import switches_of
+from fault_injection.checking.strikes import passing_switches_of
 from sim.design.design import Design
 from sim.design.standard import MILLISECOND, SECOND
 from sim.trials.timeline import READY_US, run_up_us
@@ -53,7 +53,7 @@ def _just_powered_on(story: Story) -> int:
 
 def _running_again(story: Story) -> int:
     story.start().power_cut()
-    for name in switches_of(story.design):
+    for name in passing_switches_of(story.design):
         story.start().press(name, AFTER_US)
     trip(story.start()).settle().click()
     return _running(story)
@@ -73,7 +73,7 @@ STATES: dict[str, Callable[[Story], int]] = {
 
 
 def _in_a_switch_stop(story: Story) -> int:
-    story.start().do("press", switches_of(story.design)[-1 if story.way < 0 else 0]).wait(AFTER_US)
+    story.start().do("press", passing_switches_of(story.design)[-1 if story.way < 0 else 0]).wait(AFTER_US)
     return story.stopping_us
 
 
@@ -85,5 +85,5 @@ def _locked(story: Story) -> int:
 def open_states(design: Design) -> dict[str, Callable[[Story], int]]:
     """Those in which the line is open, and only the auxiliary brake is left to ask for."""
     return {"after a trip": _locked} | (
-        {"in a stop by a switch": _in_a_switch_stop} if switches_of(design) else {}
+        {"in a stop by a switch": _in_a_switch_stop} if passing_switches_of(design) else {}
     )

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from fault_injection.checking.story import AFTER_US, Story
 from fault_injection.judging.monitors.diagnostics import ENDINGS, PHASES
-from fault_injection.judging.monitors.history import SWITCH_FUNCTIONS
 from fault_injection.judging.monitors.normal_service import SETTLED_US
 from sim.design import standard
 from sim.design.design import Design
@@ -44,7 +43,16 @@ def strikes_of(design: Design) -> list[Strike]:
 
 
 def switches_of(design: Design) -> list[str]:
-    return [name for name, function in SWITCH_FUNCTIONS.items() if function in design.functions]
+    return list(design.fitted_switches)
+
+
+def passing_switches_of(design: Design) -> list[str]:
+    """Those that neither lock nor brake. Any other, on the way to a strike, would answer for it."""
+    return [
+        name
+        for name, function in design.fitted_switches.items()
+        if not (design.limits(function.name).locks or "brake" in function.contacts)
+    ]
 
 
 def _demands(design: Design) -> Iterator[Strike]:
@@ -70,9 +78,10 @@ def _demands(design: Design) -> Iterator[Strike]:
         "handrail": [Strike("handrail astray", _handrail, list(product(SIDES, _HANDRAILS)), slow=True)],
         "stopping-distance": [Strike("long stop", _long_stop, [(1, 1.1), (0.5, 0.8)], slow=True)],
     }
-    for name, function in SWITCH_FUNCTIONS.items():
-        strikes.setdefault(function, []).append(Strike(f"open {name} switch", _switch, [name]))
-    if switches := switches_of(design):
+    for name, guard in design.fitted_switches.items():
+        opening = Strike(f"open {name} switch", _switch, [name], brakes="brake" in guard.contacts)
+        strikes.setdefault(guard.name, []).append(opening)
+    if switches := passing_switches_of(design):
         strikes["stopping-distance"].append(
             Strike("long stop by a switch", _long_switch_stop, switches[::-1], True)
         )
@@ -157,7 +166,13 @@ def _too_long_us(story: Story) -> float:
 
 
 def _switch(story: Story, name: str) -> None:
-    story.do("press", name).wait(2 * AFTER_US)
+    story.do("press", name).wait(2 * AFTER_US + _leeway_us(story, name))
+
+
+def _leeway_us(story: Story, site: str) -> int:
+    """What a switch of that name is allowed beyond the usual deadline."""
+    function = story.design.switch_functions.get(site)
+    return function.patience_us - standard.RESPONSE_US if function else 0
 
 
 def _stops(design: Design) -> Iterator[Strike]:
@@ -174,8 +189,9 @@ def _power_cut(story: Story, off_ms: Range) -> None:
 
 def _passing_switch(story: Story, variant: tuple[str, int]) -> None:
     name, held_ms = variant
-    story.press(name, held_ms * MILLISECOND).run()
-    story.wait(max(story.stopping_us + SETTLED_US, held_ms * MILLISECOND) + START_US + AFTER_US)
+    held_us = held_ms * MILLISECOND + _leeway_us(story, name)
+    story.press(name, held_us).run()
+    story.wait(max(story.stopping_us + SETTLED_US, held_us) + START_US + AFTER_US)
 
 
 def _faults(design: Design) -> Iterator[Strike]:
@@ -196,7 +212,10 @@ def _faults(design: Design) -> Iterator[Strike]:
             ("clock-drift", "", 5),
             ("clock-drift", "", -5),
         ]
-        peers += [("clock-drift", "", 12), *(("input-stuck", name, 0) for name in switches_of(design)[-2:])]
+        peers += [
+            ("clock-drift", "", 12),
+            *(("input-stuck", name, 0) for name in switches_of(design)[-2:]),
+        ]
         yield Strike("bad peer", _bad_peer, [(*peer, each) for peer in peers for each in channels], slow=True)
     if "relay-feedback" in fitted:
         for relay in RELAYS:
@@ -228,7 +247,7 @@ def _no_motion(story: Story, band_moves: bool) -> None:
 
 
 def _bad_peer(story: Story, fault: tuple[str, str, float, int]) -> None:
-    story.fault(*fault).wait_for_trip(2 * AFTER_US)
+    story.fault(*fault).wait_for_trip(2 * AFTER_US + _leeway_us(story, fault[1]))
 
 
 def _stuck_relay(story: Story, fault: tuple[str, str, float, int]) -> None:
@@ -243,4 +262,5 @@ def _ending(story: Story, variant: tuple[str, int | None]) -> None:
 def _half_seen(story: Story, variant: tuple[str, int]) -> None:
     """Series contacts hide a channel that is blind, until it is the only one that could see."""
     name, channel = variant
-    story.fault("switch-jammed", name, channel=channel).do("press", name).wait(AFTER_US)
+    story.fault("switch-jammed", name, channel=channel).do("press", name)
+    story.wait(AFTER_US + _leeway_us(story, name))

@@ -9,8 +9,8 @@ from fault_injection.diagnosis.reading import Reading, Shown, parse_reading
 from fault_injection.diagnosis.suspects import Suspect, rank_suspects
 from fault_injection.summary.model import Summary
 from safety_analysis.inputs.errors import InputError
-from sim.design.causes import CAUSES
-from sim.design.design import FUNCTIONS
+from sim.design.causes import Cause
+from sim.design.rules import DIAGNOSTICS
 
 _MOST_NAMED = 6
 _ADVICE = {
@@ -47,8 +47,8 @@ class Diagnosis:
 
 def diagnose_with(summary: Summary, shown: Sequence[Shown]) -> Diagnosis:
     readings = _readings(shown, summary)
-    demands = tuple(_demands(readings))
-    suspects = rank_suspects(summary.rows, readings)
+    demands = tuple(_demands(readings, summary.origin.causes))
+    suspects = rank_suspects(summary.rows, readings, summary.origin.causes)
     return Diagnosis(
         causes=readings,
         demands=demands,
@@ -63,23 +63,26 @@ def _readings(shown: Sequence[Shown], summary: Summary) -> tuple[Reading, ...]:
     if len(shown) > channels:
         has = f"the design {summary.origin.design} has {channels} channel{'s' * (channels > 1)}"
         raise InputError(f"{has}, but {len(shown)} were given; join one channel's causes with commas")
-    readings = [parse_reading(each, f"channel {number}") for number, each in enumerate(shown, 1)]
+    readings = [
+        parse_reading(each, f"channel {number}", summary.origin.causes)
+        for number, each in enumerate(shown, 1)
+    ]
     if all(reading is None for reading in readings):
         raise InputError("give what at least one channel shows, or none if it shows nothing")
     return (*readings, *[None] * (channels - len(readings)))
 
 
-def _demands(readings: Sequence[Reading]) -> Iterator[SeenDemand]:
-    for cause in CAUSES:
+def _demands(readings: Sequence[Reading], causes: Sequence[Cause]) -> Iterator[SeenDemand]:
+    for cause in causes:
         channels = tuple(number for number, names in enumerate(readings, 1) if cause.name in (names or ()))
-        if channels and cause.rule in FUNCTIONS:
+        if channels and cause.rule not in ("", *DIAGNOSTICS):
             yield SeenDemand(cause=cause.name, meaning=cause.meaning, channels=channels)
 
 
 def _notes_on_causes(summary: Summary, readings: Sequence[Reading]) -> Iterator[str]:
     names = {name for reading in readings for name in reading or ()}
     yield from (advice for name, advice in _ADVICE.items() if name in names)
-    for cause in CAUSES:
+    for cause in summary.origin.causes:
         if cause.name in names and cause.rule not in ("", *summary.origin.fitted):
             design = summary.origin.design
             yield f"The design {design} has no {cause.rule}; is this the campaign of these boards?"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fault_injection.diagnosis.matching import Match, Quality, match
 from fault_injection.diagnosis.reading import Reading
 from fault_injection.summary.model import Symptoms, masks_of
-from sim.design.causes import cause_names
+from sim.design.causes import CAUSES, Cause, cause_names
 
 _LEAST_MODE_SHARE = 0.01  # of the likeliest mode; those below it are not named
 
@@ -40,20 +40,24 @@ class _Lead(NamedTuple):
     """The rate at which this row gives these codes, less for each difference."""
 
 
-def rank_suspects(rows: Sequence[Symptoms], readings: Sequence[Reading]) -> tuple[Suspect, ...]:
+def rank_suspects(
+    rows: Sequence[Symptoms], readings: Sequence[Reading], causes: Sequence[Cause] = CAUSES
+) -> tuple[Suspect, ...]:
     by_part: defaultdict[tuple[str, str, int | None], list[_Lead]] = defaultdict(list)
     for row in rows:
-        for channel, lead in _leads(row, readings):
+        for channel, lead in _leads(row, readings, causes):
             by_part[row.ref, row.function, channel].append(lead)
     total_fit = sum(lead.fit for leads in by_part.values() for lead in leads)
     suspects = (_suspect(channel, leads, total_fit) for (_, _, channel), leads in by_part.items())
     return tuple(sorted(suspects, key=lambda each: (-round(each.share, 12), each.ref, each.channel or 0)))
 
 
-def _leads(row: Symptoms, readings: Sequence[Reading]) -> Iterator[tuple[int | None, _Lead]]:
+def _leads(
+    row: Symptoms, readings: Sequence[Reading], causes: Sequence[Cause]
+) -> Iterator[tuple[int | None, _Lead]]:
     """Each channel has a part of its own. A shared part is as likely to give its codes either way round."""
     for codes, count in sorted(row.shown.items()) if row.fit else ():
-        names = [cause_names(mask) for mask in masks_of(codes)]
+        names = [cause_names(mask, causes) for mask in masks_of(codes)]
         fit = row.fit * count / row.runs / (len(names) if row.shared else 1)
         for channel, run in enumerate([names, names[::-1]][: len(names)], 1):
             if found := match(readings, run):

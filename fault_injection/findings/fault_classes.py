@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from fault_injection.campaign import Campaign
 from fault_injection.experiment import DANGEROUS, HIDDEN, Run, row_key
 from fault_injection.findings.hazard_groups import cause_of
-from sim.design.design import Design
-from sim.design.faults import KINDS
+from sim.design.faults import KINDS, FaultModel
 
 _Source = tuple[str, str]
 """A row and a kind of fault."""
@@ -87,7 +86,10 @@ class _Tally:
 
         def fits(name: str) -> dict[str, float]:
             return {
-                row: rates[row] * _share_of_kind(campaign.design, row, kind) * count / totals[row, kind]
+                row: rates[row]
+                * _share_of_kind(campaign.build.fault_models[row], kind)
+                * count
+                / totals[row, kind]
                 for (row, kind), count in self._members[name].items()
             }
 
@@ -104,6 +106,5 @@ def _severity(run: Run) -> tuple[bool, float]:
     return run.result.verdict in DANGEROUS, 0 if KINDS[fault.kind].in_bits else abs(fault.amount)
 
 
-def _share_of_kind(design: Design, row: str, kind: str) -> float:
-    models = design.faults[row]
+def _share_of_kind(models: tuple[FaultModel, ...], kind: str) -> float:
     return sum(model.weight for model in models if model.kind == kind) / sum(model.weight for model in models)

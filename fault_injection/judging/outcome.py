@@ -1,5 +1,6 @@
 """What one trial came to: when the contacts opened, why, and whether any demand was missed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,24 +10,25 @@ from fault_injection.judging.monitors.violation import Violation
 from sim.design.causes import cause_names
 from sim.design.design import Design
 from sim.design.standard import HOLD_US, SECOND
-from sim.plant.demands import DEMANDS
 from sim.trials.observation import Demand, Observation
 from sim.trials.trial import Trial
 
 
-def answered_us(observation: Observation, demand: str, since_us: int, until_us: int) -> int | None:
-    """When the last of the contacts that a demand needs was open, if all opened between these times."""
+def answered_us(
+    observation: Observation, contacts: Sequence[str], since_us: int, until_us: int
+) -> int | None:
+    """When the last of the contacts was open, if all opened between these times."""
     window = [(since_us, until_us + HOLD_US)]
-    times = [observation.opened_within(contact, window) for contact in DEMANDS[demand].contacts]
+    times = [observation.opened_within(contact, window) for contact in contacts]
     return None if None in times else max(time for time in times if time is not None)
 
 
-def is_missed(observation: Observation, demand: Demand, since_us: int) -> bool:
+def is_missed(observation: Observation, demand: Demand, contacts: Sequence[str], since_us: int) -> bool:
     """The demand stood until its deadline, and the contacts had not opened by then."""
     deadline_us = max(demand.deadline_us, since_us)
     if deadline_us > observation.end_us or (demand.withdrawn_us or deadline_us) < deadline_us:
         return False
-    for contact in DEMANDS[demand.name].contacts:
+    for contact in contacts:
         opened_us = observation.opened_within(contact, [(since_us, deadline_us + HOLD_US)])
         # A run may end before an opening has lasted long enough; it still began in time.
         last = max(observation.openings(contact), default=None)
@@ -72,7 +74,7 @@ class Outcome:
     def causes_by_channel(self) -> dict[int, list[str]]:
         """Channels are counted from 1."""
         shown = self.observation.causes(self._since_us)
-        return {channel + 1: cause_names(mask) for channel, mask in sorted(shown.items())}
+        return {channel + 1: cause_names(mask, self.design.causes) for channel, mask in sorted(shown.items())}
 
     @property
     def causes(self) -> list[str]:
@@ -80,7 +82,8 @@ class Outcome:
         shown = {name for names in self.causes_by_channel.values() for name in names}
         changes = self.observation.named("causes")
         recent = [event for event in changes if event.at_us > self._since_us]
-        ordered = (name for event in recent + changes for name in cause_names(event.value))
+        known = self.design.causes
+        ordered = (name for event in recent + changes for name in cause_names(event.value, known))
         return list(dict.fromkeys(name for name in ordered if name in shown))
 
     @property
@@ -170,11 +173,12 @@ class Outcome:
 
     def _result(self, demand: Demand) -> DemandResult:
         since_us = demand.deadline_us if demand.name == "lock" else demand.at_us
-        answer_us = answered_us(self.observation, demand.name, since_us, self.observation.end_us)
+        contacts = self.design.demands[demand.name].contacts
+        answer_us = answered_us(self.observation, contacts, since_us, self.observation.end_us)
         return DemandResult(
             demand.name,
             (demand.at_us - self._origin_us) / SECOND,
             (demand.deadline_us - self._origin_us) / SECOND,
             self._seconds(answer_us),
-            is_missed(self.observation, demand, since_us),
+            is_missed(self.observation, demand, contacts, since_us),
         )

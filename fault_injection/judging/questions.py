@@ -69,13 +69,13 @@ def answer_to(trial: Trial, observation: Observation) -> Answer:
     """Looks no further than a target is bound to run, so that stopping early changes nothing."""
     assert trial.watch
     since_us, until_us = trial.watch.windows[0]
-    opened_us = answered_us(observation, trial.watch.demand, since_us, until_us)
+    opened_us = answered_us(observation, trial.watch.contacts, since_us, until_us)
     levels = observation.waveforms.levels if observation.waveforms else {}
     scope = {wire: changes for wire, changes in levels.items() if wire.startswith("scope.")}
     for demand in observation.demands():
         relevant = demand.name == trial.watch.demand and demand.deadline_us >= since_us
         if relevant and (opened_us is None or demand.at_us <= opened_us):
-            missed = is_missed(observation, demand, since_us)
+            missed = is_missed(observation, demand, trial.watch.contacts, since_us)
             in_time = opened_us is not None and opened_us <= demand.deadline_us
             return Answer(demand, opened_us if in_time else None, missed, scope)
     return Answer(None, opened_us, False, scope)

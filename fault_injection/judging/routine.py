@@ -10,6 +10,7 @@ from functools import cached_property
 
 from fault_injection.experiment import Phase, Service
 from fault_injection.judging.probes import Probe, probes_of, trip_and_stop
+from sim.design.demands import DEMANDS
 from sim.design.design import Design
 from sim.design.faults import Faults
 from sim.design.standard import HOLD_US, MILLISECOND, SECOND, START_US, microseconds
@@ -67,7 +68,9 @@ class Routine:
         self._actions += [Action(stop_us, "stop"), *reset]
         self._actions.append(timeline.run(start_us, direction))
         self.phases["locked"] = (locked_us, refused_us)
-        self.refused_start = Probe("lock-kept", "lock", (), refused_us + START_US, refused_us + START_US)
+        self.refused_start = Probe(
+            "lock-kept", DEMANDS["lock"], (), refused_us + START_US, refused_us + START_US
+        )
         return start_us
 
     @cached_property
@@ -102,7 +105,7 @@ class Routine:
         script = self._script(
             before + _shifted(probe.actions, from_us), from_us + probe.overdue_us + _AFTERMATH_US
         )
-        watch = Watch(probe.contacts, ((from_us + probe.judged_from_us, script.end_us),), probe.demand)
+        watch = Watch(probe.contacts, ((from_us + probe.judged_from_us, script.end_us),), probe.demand.name)
         return Trial(script, faults, bare, watch)
 
 

@@ -108,7 +108,7 @@ class Shrinker:
 
     def _mild_end(self, row: str, fault: Fault) -> float:
         healthy = 1 if fault.kind == "release-time" else 0
-        for model in self._space.design.faults[row]:
+        for model in self._space.models[row]:
             if (
                 model.kind == fault.kind
                 and model.range

@@ -6,15 +6,14 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from fault_injection.experiment import Experiment, Phase, Service, row_key
-from fault_injection.fault_text import sites_of
+from fault_injection.fault_text import is_in_shared_encoder, sites_of
 from fault_injection.judging.design_rows import typed_rows
 from fault_injection.judging.routine import Routine, Routines
 from safety_analysis.fmeda.worksheet import Row
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import unknown_name
 from sim.build import Build
-from sim.design.design import FaultModel
-from sim.design.faults import KINDS, Fault
+from sim.design.faults import KINDS, Fault, FaultModel
 from sim.design.standard import MILLISECOND, SECOND
 
 PHASE_WEIGHTS: dict[Phase, int] = {
@@ -36,10 +35,11 @@ class FaultSpace:
     def __init__(self, build: Build, rows: Sequence[Row], seed: int) -> None:
         self.build = build
         self.design = build.design
+        self.models = build.fault_models
         self.seed = seed
         self.routines = Routines(build.design)
         self.worksheet = typed_rows(build.design, rows)
-        self.rows = {row_key(row): row for row in rows if row_key(row) in build.design.faults}
+        self.rows = {row_key(row): row for row in rows if row_key(row) in self.models}
         """Those that the design maps to a fault."""
         self.services = [
             Service(direction, load, seed * 2 * len(_LOADS) + 2 * index + (direction > 0))
@@ -49,7 +49,7 @@ class FaultSpace:
         self.phases = [phase for phase in PHASE_WEIGHTS if phase != "locked" or self.design.overspeed.locks]
         self._bits: dict[FaultModel, list[tuple[str, int]]] = {}
         for key in self.rows:
-            for model in self.design.faults[key]:
+            for model in self.models[key]:
                 self.bits(model, key)
 
     @cached_property
@@ -65,7 +65,8 @@ class FaultSpace:
                 if site not in sites:
                     cause = unknown_name(KINDS[model.kind].sites, site, list(sites))
                     raise InputError(cause, self.design.name, f'faults."{key}"')
-            self._bits[model] = [(site, bit) for site in model.site or sites for bit in sites[site]]
+            chosen = model.site or ([""] if "" in sites else sites)
+            self._bits[model] = [(site, bit) for site in chosen for bit in sites[site]]
         return self._bits[model]
 
     def draw(self, key: str, index: int) -> Experiment:
@@ -93,7 +94,7 @@ class FaultSpace:
         return self.services[(index + sum(key.encode())) % len(self.services)]
 
     def draw_fault(self, key: str, draw: random.Random) -> Fault:
-        models = self.design.faults[key]
+        models = self.models[key]
         model = draw.choices(models, [model.weight for model in models])[0]
         site, bit = draw.choice(self.bits(model) or [("", 0)])
         amount: float = 0
@@ -101,7 +102,7 @@ class FaultSpace:
             amount = float(f"{_log_uniform(draw, *model.range):.4g}")
         elif KINDS[model.kind].unit == "level":
             amount = draw.randrange(2) if model.level is None else model.level
-        shared = self.rows[key].shared or model.kind == "encoder-slip"
+        shared = self.rows[key].shared or is_in_shared_encoder(model.kind, self.design)
         return Fault(model.kind, site, amount, bit, None if shared else draw.randrange(self.design.channels))
 
     @staticmethod

@@ -9,14 +9,11 @@ from itertools import product
 from fault_injection.experiment import Experiment, Service
 from fault_injection.judging.space import FaultSpace
 from fault_injection.planning.stage import Stage
-from sim.design.design import FaultModel
-from sim.design.faults import KINDS, Fault
+from sim.design.faults import KINDS, Fault, FaultModel
 
 
 def exhaustive_stage(space: FaultSpace) -> Stage:
-    models = [
-        (key, model) for key in space.rows for model in space.design.faults[key] if KINDS[model.kind].in_bits
-    ]
+    models = [(key, model) for key in space.rows for model in space.models[key] if KINDS[model.kind].in_bits]
     strikes: defaultdict[str, list[tuple[str, FaultModel, int]]] = defaultdict(list)
     for key, model in models:
         for site, bit in space.bits(model):

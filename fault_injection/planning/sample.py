@@ -66,7 +66,7 @@ def _wanted(space: FaultSpace, key: str, harmless_fit_per_run: float) -> int:
         return math.ceil(math.sqrt(row.fit))  # no coverage is claimed, so there is little to earn
     weight = _SHARED_WEIGHT if row.copies(channels) < channels else 1
     needed: float = cap_runs * min(1, weight * row.fit / _FIT_THAT_EARNS_THE_CAP) ** _RATE_EXPONENT
-    in_bits = any(KINDS[model.kind].in_bits for model in space.design.faults[key])
+    in_bits = any(KINDS[model.kind].in_bits for model in space.models[key])
     return math.ceil(needed * (_STATE_FACTOR if in_bits else 1))
 
 

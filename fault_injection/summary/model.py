@@ -14,6 +14,7 @@ from safety_analysis.inputs.text import MEGABYTE, read_text
 from safety_analysis.inputs.toml_file import Section, validate
 from safety_analysis.risk.escalator import ControllerRates
 from sim.build import Build
+from sim.design.causes import CAUSES, Cause
 
 FORMAT = 1
 SIZE_LIMIT = 20 * MEGABYTE
@@ -45,10 +46,15 @@ class Origin(Section):
     channels: int = Field(ge=1, le=2)
     fitted: tuple[str, ...]
     """The design's functions and diagnostics."""
+    own_causes: tuple[Cause, ...] = ()
     hashes: Identity
     target: str
     seed: int
     runs: int
+
+    @property
+    def causes(self) -> tuple[Cause, ...]:
+        return (*CAUSES, *self.own_causes)
 
     def __str__(self) -> str:
         return f"{self.runs:,} runs of {self.design} on {self.target}, firmware {self.hashes.firmware[:8]}"

@@ -11,6 +11,7 @@ from fault_injection.judging.probes import probes_of
 from safety_analysis.fmeda.worksheet import rows_of_function
 from safety_analysis.risk.escalator import ControllerRates, EventRates, OutputRates
 from sim.design.design import Design
+from sim.design.fault_models import fault_models
 from sim.design.faults import KINDS
 
 EVENTS = ("overspeed", "reversal")
@@ -57,7 +58,7 @@ def _only_outputs(design: Design, runs: Iterable[Run]) -> dict[str, str]:
     for run in runs:
         failed[run.experiment.rows[0]].update(run.result.bare_failed + run.result.missed)
     found = {}
-    for key, models in design.faults.items():
+    for key, models in fault_models(design).items():
         sites = {site for model in models for site in model.site}
         if len(sites) == 1 and all(KINDS[model.kind].sites == "relay" for model in models):
             (relay,) = sites

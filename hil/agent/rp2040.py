@@ -3,13 +3,12 @@
 Sections 2.1.2 (atomic access), 2.3.1.7 (SIO), 2.19.6 (GPIO), 4.2.8 (UART) and 4.7.6 (watchdog).
 """
 
-import ast
-import re
 from typing import NamedTuple
 
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.mcu.registers import REGISTER_BITS
+from sim.design.wiring import link_uart
+from sim.mcu.registers import register_bits
 
 _IO_BANK, _PADS, _WATCHDOG, _SIO = 0x40014000, 0x4001C000, 0x40058000, 0xD0000000
 _UARTS = (0x40034000, 0x40038000)
@@ -34,14 +33,15 @@ class Bit(NamedTuple):
 
 class RegisterMap:
     def __init__(self, build: Build) -> None:
-        self._pins = {signal.name: int(pin) for pin, signal in build.wiring.items()}
-        self._uart = _UARTS[_link_uart(build)]
+        self._pins = {signal: int(pin) for signal, pin in build.pins.items()}
+        self._registers = register_bits(build.design.wired)
+        self._uart = _UARTS[_link_uart(build) if "link_tx" in build.pins else 0]
 
     def bits(self) -> dict[tuple[str, int], Bit]:
-        """Every bit of `REGISTER_BITS` that this board has."""
+        """Every modelled bit that this board has."""
         return {
             (name, bit): self._locate(name, bit)
-            for name, bits in REGISTER_BITS.items()
+            for name, bits in self._registers.items()
             if not name.startswith("gpio.") or name.split(".")[1] in self._pins
             for bit in bits
         }
@@ -85,10 +85,8 @@ class RegisterMap:
 
 def _link_uart(build: Build) -> int:
     """Never guessed: a fault in the idle UART would pass for a harmless one."""
-    name = f"board_{build.design.board}.py"
-    for node in build.firmware.parse(name).body:
-        match node:
-            case ast.Assign([ast.Name("LINK_UART")], value) | ast.AnnAssign(ast.Name("LINK_UART"), _, value):
-                if value and (found := re.fullmatch(r"([01])|const\(([01])\)", ast.unparse(value))):
-                    return int(found[1] or found[2])
-    raise InputError("LINK_UART must be a plain 0 or 1", build.firmware.folder / name)
+    if (uart := link_uart(build.pins, "pico")) is None:
+        raise InputError(
+            "no UART has the pins of link_tx and link_rx", build.firmware.folder / "board_pico.py"
+        )
+    return uart

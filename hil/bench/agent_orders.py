@@ -29,9 +29,8 @@ class BenchAgent(Agent):
 
     def pins(self) -> dict[str, int]:
         """The level on each of the firmware's pins, by its signal."""
-        wiring = self._build.wiring
-        levels = self._caller.call("pins", *wiring)
-        return {signal.name: level for signal, level in zip(wiring.values(), levels, strict=True)}
+        pins = self._build.pins
+        return dict(zip(pins, self._caller.call("pins", *pins.values()), strict=True))
 
     def _order_for(self, fault: Fault | None) -> list[Any] | None:
         if fault is None:

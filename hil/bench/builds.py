@@ -11,7 +11,7 @@ from hil.stimulus.files import stimulus_files
 from hil.stimulus.wiring import AGENT_PINS
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
-from sim.design.firmware_source import GENERATED
+from sim.design.firmware_source import GENERATED, pin_map_file
 
 _ORDERS = Path(__file__).resolve().parent / "onboard" / "orders.py"
 _ORDERS_FILE = "orders"
@@ -21,8 +21,9 @@ def bench_files(build: Build, channel: int) -> dict[str, str]:
     """The safety code is the production build's text, as in any test build."""
     pins = AGENT_PINS[build.design.board]
     for pin in build.wiring.keys() & set(pins):
-        pin_map = build.firmware.folder / f"board_{build.design.board}.py"
-        raise InputError(f"a bench needs pin {pin} for the test build's agent", pin_map)
+        pin_map = build.firmware.folder / pin_map_file(build.design.board)
+        place = pin_map if build.design.wiring is None else build.design.name
+        raise InputError(f"a bench needs pin {pin} for the test build's agent", place)
     fingerprints = fingerprint(build, channel), fingerprint(build.bare, 0)
     arguments = f"globals(), {fingerprints!r}, {module_names(build)!r}, {pins!r}"
     start = f"__import__('agent.orders').orders.install({arguments})\n"

@@ -15,9 +15,10 @@ from sim.design.causes import cause_names
 from sim.design.design import Design
 from sim.design.signals import RELAYS
 from sim.design.standard import MILLISECOND, microseconds
+from sim.design.switches import BUNDLED_SWITCHES
 from sim.trials.timeline import READY_US, click_reset
 
-CLOSED_SWITCHES = ("chain", "comb", "handrail_entry", "cover", "emergency_stop")
+CLOSED_SWITCHES = ("chain", *BUNDLED_SWITCHES)
 
 _REJOINING_US = 300 * MILLISECOND
 

@@ -13,10 +13,11 @@ from hil.micropython.process import Deadline, InterpreterError, OverdueError, Pr
 from hil.micropython.references import OnboardObject, References
 from hil.micropython.registers import Mem32
 from sim.build import Build
+from sim.design.boards import PinId
 from sim.mcu.api.base import Module
 from sim.mcu.api.clocks import milliseconds
 from sim.mcu.api.library import ONLY_ON_BOARDS, Library
-from sim.mcu.api.pins import PinId, Value, level_index
+from sim.mcu.api.pins import Value, level_index
 from sim.mcu.boot import Boot, NotSimulated
 from sim.mcu.clock import NEVER, TICKS_MASK
 from sim.mcu.console import Usb

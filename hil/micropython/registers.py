@@ -5,7 +5,6 @@ from functools import cached_property
 from hil.agent.rp2040 import Bit, RegisterMap
 from sim.build import Build
 from sim.mcu.mcu import Mcu
-from sim.mcu.registers import INDEX
 
 
 class Mem32:
@@ -17,7 +16,7 @@ class Mem32:
     def __getitem__(self, address: int) -> int:
         values = self._mcu.registers.values
         return sum(
-            (values[INDEX[name]] >> bit & 1) << found.position
+            (values[self._mcu.registers.index(name)] >> bit & 1) << found.position
             for (name, bit), found in self._bits.items()
             if found.address == address
         )
@@ -30,12 +29,14 @@ class Mem32:
         while self._writes:
             write = self._writes.pop(0)
             for (name, bit), found in self._bits.items():
-                value = self._mcu.registers.values[INDEX[name]]
+                value = self._mcu.registers.values[self._mcu.registers.index(name)]
                 if write == found.toggling():
-                    self._mcu.write_register(INDEX[name], value ^ 1 << bit)
+                    self._mcu.write_register(self._mcu.registers.index(name), value ^ 1 << bit)
                 elif write in (found.setting(0), found.setting(1)):
                     level = int(write == found.setting(1))
-                    self._mcu.write_register(INDEX[name], value & ~(1 << bit) | level << bit)
+                    self._mcu.write_register(
+                        self._mcu.registers.index(name), value & ~(1 << bit) | level << bit
+                    )
 
     @cached_property
     def _bits(self) -> dict[tuple[str, int], Bit]:

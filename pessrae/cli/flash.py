@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pessrae.cli.design_options import BuildOptions, build_options
-from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
+from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn_of_design
 from pessrae.cli.parameters import finite
 from safety_analysis.inputs.errors import InputError
 
@@ -63,10 +63,11 @@ def command(
     ports = _ports(boards)
     try:
         if causes:
-            return _show_causes(ports, as_json)
+            return _show_causes(ports, chosen, as_json)
         from hil.flashing.image import controller_image
 
         build = chosen.build()
+        warn_of_design(build.design)
         channels = _channels(len(ports), channel, build.design.channels)
         images = {
             port: controller_image(build, number, test_build)
@@ -110,16 +111,17 @@ def _list(as_json: bool) -> int:
     return 0
 
 
-def _show_causes(ports: list[str], as_json: bool) -> int:
+def _show_causes(ports: list[str], chosen: BuildOptions, as_json: bool) -> int:
     from hil.flashing.telemetry import read_causes
-    from sim.design.causes import CAUSES, cause_names
+    from sim.design.causes import cause_names
 
+    causes = chosen.build().design.causes
     masks = {port: read_causes(port) for port in ports}
-    found = {port: None if mask is None else cause_names(mask) for port, mask in masks.items()}
+    found = {port: None if mask is None else cause_names(mask, causes) for port, mask in masks.items()}
     if as_json:
         print_json({"boards": [{"port": port, "causes": names} for port, names in found.items()]})
         return 0
-    meanings = {cause.name: cause.meaning for cause in CAUSES}
+    meanings = {cause.name: cause.meaning for cause in causes}
     for port, names in found.items():
         if names is None:
             click.echo(f"{port}: silent; it has no cause to stop, or the controller is not running")

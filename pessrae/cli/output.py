@@ -6,9 +6,12 @@ A command returns its exit status, or nothing for 0. It raises `InputError` for 
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+
+if TYPE_CHECKING:
+    from sim.design.design import Design
 
 EXIT_CHECK_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -19,6 +22,13 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 
 def print_json(result: Mapping[str, Any]) -> None:
     click.echo(json.dumps(result, indent=2, allow_nan=False))
+
+
+def warn_of_design(design: "Design") -> None:
+    from sim.design.remarks import remarks_on
+
+    for remark in remarks_on(design):
+        warn(remark)
 
 
 def warn(message: str) -> None:

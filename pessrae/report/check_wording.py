@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from fault_injection.checking.result import CheckResult
-from fault_injection.judging.monitors.requirements import MEANINGS
+from fault_injection.judging.monitors.requirements import meaning_of
 
 
 def check_headline(result: CheckResult | None) -> str:
@@ -21,7 +21,7 @@ def check_headline(result: CheckResult | None) -> str:
 def check_gaps(result: CheckResult) -> list[str]:
     """What a pass does not say."""
     unclaimed = [
-        f"The design does not claim {name} ({MEANINGS.get(name, name)}). Scenarios that broke it: {count:,}."
+        f"The design does not claim {name} ({meaning_of(name)}). Scenarios that broke it: {count:,}."
         for name, count in result.unclaimed.items()
     ]
     return unclaimed + [f"Not tried, {count:,} scenarios: {why}." for why, count in result.not_tried.items()]

@@ -15,7 +15,7 @@ from fault_injection.assessment.functions import FIGURES
 from fault_injection.assessment.system_tree import SystemTree
 from fault_injection.assessment.timing import Distribution
 from fault_injection.experiment import Verdict
-from fault_injection.judging.monitors.requirements import MEANINGS
+from fault_injection.judging.monitors.requirements import meaning_of
 from pessrae.report import verdicts, waveforms, wording
 from pessrae.report.check_wording import check_gaps, check_headline, line_ranges
 from pessrae.report.findings import Findings
@@ -28,7 +28,7 @@ from safety_analysis.fault_tree.wording import counted
 from safety_analysis.fmeda.elements import Element
 from safety_analysis.fmeda.improvement import routes_to_sil
 from safety_analysis.fmeda.sil import sil_name
-from sim.design.design import DIAGNOSTICS
+from sim.design.rules import DIAGNOSTICS
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _MOST_BOXES = 26  # of the fault tree, which is then still legible on a sheet of A4
@@ -93,7 +93,7 @@ def _environment() -> Environment:
     environment.globals |= {helper.__name__: helper for helper in _HELPERS}
     environment.globals |= {
         "FIGURES": FIGURES,
-        "MEANINGS": MEANINGS,
+        "meaning_of": meaning_of,
         "SCOPE": SCOPE,
         "Verdict": Verdict,
         "style": Markup(style),

@@ -17,7 +17,6 @@ from pessrae.report.wording import duration, elapsed
 from pessrae.simulation import plan_trial, run_trial
 from safety_analysis.inputs.errors import InputError
 from sim.design.standard import SECOND
-from sim.plant.demands import DEMANDS
 from sim.trials.scenario import load_scenario
 from sim.trials.trial import Trial
 
@@ -76,7 +75,7 @@ def _described(outcome: Outcome) -> Iterator[str]:
         yield f"The line opened {elapsed(opened_s - fault_s)} after the fault."
     else:
         yield f"The line opened at {elapsed(opened_s)}."
-    if any("brake" in DEMANDS[demand.name].contacts for demand in outcome.demands):
+    if any("brake" in outcome.design.demands[demand.name].contacts for demand in outcome.demands):
         state = "stayed off" if outcome.aux_brake_s is None else f"came on at {elapsed(outcome.aux_brake_s)}"
         yield f"The auxiliary brake {state}."
     for demand in outcome.demands:

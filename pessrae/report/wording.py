@@ -9,6 +9,7 @@ from safety_analysis.fault_tree.wording import counted
 from safety_analysis.fmeda.elements import Element, weakest
 from safety_analysis.fmeda.sil import SFF_BAND_FLOORS
 from sim.design.design import Design
+from sim.design.fault_models import fault_models
 
 NOTHING = "–"
 
@@ -73,7 +74,7 @@ def source_of(evidence: RowEvidence, design: Design) -> str:
 
 
 def _why_no_run(evidence: RowEvidence, design: Design) -> str:
-    if row_key(evidence.claimed) not in design.faults:
+    if row_key(evidence.claimed) not in fault_models(design):
         return "the design maps it to no fault"
     if evidence.verdicts[Verdict.ERROR]:
         return "every run ended in an error"

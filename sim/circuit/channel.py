@@ -6,8 +6,8 @@ from typing import Any
 from sim.circuit.distortion import Distortion
 from sim.circuit.relay import Relay
 from sim.design.design import Design
-from sim.design.faults import DIP_PERIOD_US, KINDS, Fault
-from sim.design.signals import RELAYS, Signal
+from sim.design.faults import DIP_PERIOD_US, KINDS, WHOLE_BOARD, Fault
+from sim.design.signals import COILS, RELAYS, Signal
 from sim.design.standard import MILLISECOND
 from sim.mcu.mcu import Mcu
 from sim.state.agenda import Agenda, Due
@@ -15,7 +15,7 @@ from sim.state.lanes import lanewise
 from sim.state.part import Part
 
 _DIP_ENDS, _DIP_BEGINS = 0, 1
-_COILS = (int(Signal.line_coil), int(Signal.brake_coil))
+_COILS = tuple(map(int, COILS))
 _MIRRORS = (int(Signal.line_released), int(Signal.brake_released))
 _RELAY_FLAGS = {
     "driver-stuck-on": "driver_stuck",
@@ -33,10 +33,14 @@ class Channel(Part):
         self._hold_up_us = design.hardware.hold_up_ms * MILLISECOND
         self._relays = tuple(Relay(design.hardware) for _ in RELAYS)
         self._distortion = Distortion()
+        wiring = design.wired
+        self._signals = wiring.numbers
+        self._on_unpowered = tuple(wiring.wires[coil.name].is_on_unpowered for coil in COILS)
         self.mains = False
         self.supply_dead = False
         self.dipping = False
         self.dip_us = 0
+        self.coils_dead = self.coils_dip = False  # the failed supply is theirs too
 
     @property
     def mcu(self) -> Mcu:
@@ -88,10 +92,15 @@ class Channel(Part):
             self._mcu.reset(now_us, powered)
             self._drive_relays(now_us)
             self._move_relays(now_us)
+        elif not powered:  # a coil's own supply may have come or gone
+            self._drive_relays(now_us)
 
     def _drive_relays(self, now_us: int) -> None:
-        for relay, coil in zip(self._relays, _COILS, strict=True):
-            for at_us in relay.drive(now_us, self._mcu.gpio.wires[coil], self._mcu.powered):
+        powered, wires = self._mcu.powered, self._mcu.gpio.wires
+        coils_live = self.mains and not (self.coils_dead or (self.coils_dip and self.dipping))
+        for relay, coil, stays_on in zip(self._relays, _COILS, self._on_unpowered, strict=True):
+            command, supplied = (wires[coil], True) if powered else (1, stays_on and coils_live)
+            for at_us in relay.drive(now_us, command, supplied):
                 self._agenda.add(at_us, Due.RELAYS, self._mcu.channel)
 
     def _move_relays(self, now_us: int) -> None:
@@ -135,7 +144,7 @@ class Channel(Part):
             setattr(relay, _RELAY_FLAGS[fault.kind], True)
 
     def _break_input(self, fault: Fault) -> None:
-        signal = int(Signal[fault.site])
+        signal = self._signals[fault.site]
         if fault.kind == "input-stuck":
             self._mcu.gpio.stuck[signal] = int(fault.amount)
         elif fault.kind == "switch-jammed":
@@ -165,8 +174,10 @@ class Channel(Part):
                 mcu.clock.crystal *= 1 + fault.amount / 100 if fault.kind == "clock-drift" else 0
             case "power-loss":
                 self.supply_dead = True
+                self.coils_dead |= fault.site == WHOLE_BOARD
             case "brown-out":
                 self.dip_us = round(fault.amount * MILLISECOND)
+                self.coils_dip = fault.site == WHOLE_BOARD
                 self._dip(now_us, _DIP_BEGINS)
             case "flash-torn":
                 mcu.flash.tear()

@@ -1,6 +1,10 @@
-"""Why a channel stops. The firmware reports causes as one bit each, in this order."""
+"""Why a channel stops. The firmware reports a bit for each cause in this order, then a design's own."""
 
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
+
+from sim.design.limits import OwnSwitch
 
 
 class Cause(NamedTuple):
@@ -43,14 +47,29 @@ CAUSES = (
     ),
 )
 
-_BITS = {cause.name: 1 << bit for bit, cause in enumerate(CAUSES)}
+SPARE_CODES = 28 - len(CAUSES)
+"""The lock record and the telemetry have seven hexadecimal digits."""
 
 
-def cause_mask(*names: str) -> int:
-    return sum(_BITS[name] for name in set(names))
+def own_causes(switches: Mapping[str, OwnSwitch]) -> list[tuple[Cause, list[str]]]:
+    """Each with its switches. If codes are short, those that lock and brake alike share one."""
+    groups: defaultdict[object, list[str]] = defaultdict(list)
+    for name, switch in switches.items():
+        groups[name if len(switches) <= SPARE_CODES else (switch.locks, switch.aux_brake)].append(name)
+    return [(_cause_of(names, switches[names[0]].aux_brake), names) for names in groups.values()]
 
 
-def cause_names(mask: int) -> list[str]:
+def _cause_of(switches: list[str], brakes: bool) -> Cause:
+    name = "/".join(switches).replace("_", "-")
+    return Cause(name, switches[0], brakes, f"The {' or '.join(switches)} switch opened")
+
+
+def cause_mask(*names: str, causes: Sequence[Cause] = CAUSES) -> int:
+    bits = {cause.name: 1 << bit for bit, cause in enumerate(causes)}
+    return sum(bits[name] for name in set(names))
+
+
+def cause_names(mask: int, causes: Sequence[Cause] = CAUSES) -> list[str]:
     """Bits that mean nothing, which only corruption sets, are given as one `unknown`."""
-    names = [name for name, bit in _BITS.items() if mask & bit]
-    return [*names, "unknown"] if mask >> len(CAUSES) else names
+    names = [cause.name for bit, cause in enumerate(causes) if mask >> bit & 1]
+    return [*names, "unknown"] if mask >> len(causes) else names

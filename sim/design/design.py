@@ -1,15 +1,19 @@
 """A design: channels, safety functions, diagnostics, limits and parts."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.toml_file import Section, read_toml, unknown_name, validate
 from sim.design.analysis import Analysis, SingleFaults
-from sim.design.faults import KINDS, NAMED_SITES
+from sim.design.boards import BOARDS
+from sim.design.causes import CAUSES, SPARE_CODES, Cause, own_causes
+from sim.design.demands import DEMANDS, DemandKind, demands_with
+from sim.design.faults import KINDS, FaultModel, named_sites, one_or_many
 from sim.design.limits import (
     BrakeLiftLimits,
     DiagnosticLimits,
@@ -17,82 +21,33 @@ from sim.design.limits import (
     HandrailLimits,
     MissingStepLimits,
     OverspeedLimits,
+    OwnSwitch,
     ReversalLimits,
     StoppingDistanceLimits,
     SwitchLimits,
 )
-from sim.design.parts import EscalatorParts, Hardware, Sensors
+from sim.design.parts import Encoder, EscalatorParts, Hardware, Sensors, SharedPart
+from sim.design.rules import DIAGNOSTICS, ESSENTIAL, FUNCTIONS, NEEDS
+from sim.design.signals import RELAYS, Signal
+from sim.design.standard import RUNAWAY_RATIO
+from sim.design.switches import BUNDLED_SWITCH_FUNCTIONS, SwitchFunction
+from sim.design.wiring import Wire, Wiring, miswirings, reference_wires
 
 FORMAT = 1
 BUNDLED = Path(__file__).parents[1] / "designs"
 
-Function = Literal[
-    "overspeed",
-    "reversal",
-    "missing-step",
-    "brake-lift",
-    "drive-chain",
-    "handrail",
-    "stopping-distance",
-    "safety-switches",
-    "emergency-stop",
-]
-Diagnostic = Literal[
-    "ab-comparison",
-    "no-motion",
-    "step-comparison",
-    "cross-monitoring",
-    "relay-feedback",
-    "input-test",
-    "watchdog",
-    "integrity",
-]
-FUNCTIONS: tuple[Function, ...] = get_args(Function)
-DIAGNOSTICS: tuple[Diagnostic, ...] = get_args(Diagnostic)
+_SWITCH_NAME = re.compile(r"[a-z][a-z0-9_-]{0,31}")
+_WORDS_IN_USE = (*NEEDS, *DEMANDS, *Signal.__members__, *RELAYS, *(cause.name for cause in CAUSES))
+_TAKEN_NAMES = {name.replace("_", "-") for name in _WORDS_IN_USE} | {
+    "crash",
+    "unknown",
+    "none",
+    "silent",
+    "unread",
+}
 
-_one_or_many = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
-
-
-class FaultModel(Section):
-    """What a worksheet row does to the circuit. Whatever it leaves open is drawn anew for each run."""
-
-    kind: str
-    site: Annotated[tuple[str, ...], _one_or_many] = ()
-    level: Literal[0, 1] | None = None
-    range: tuple[float, float] | None = None
-    """Magnitudes are drawn evenly on a logarithmic scale between these two."""
-    weight: float = Field(default=1, gt=0)
-
-    @model_validator(mode="after")
-    def _suits_its_kind(self) -> Self:
-        if self.kind not in KINDS:
-            raise ValueError(unknown_name("kind of fault", self.kind, list(KINDS)))
-        kind = KINDS[self.kind]
-        if not kind.in_bits:
-            self._check_sites(kind.sites)
-        if self.level is not None and kind.unit != "level":
-            raise ValueError(f"{self.kind} takes no level")
-        if kind.unit in ("", "level"):
-            if self.range:
-                raise ValueError(f"{self.kind} takes no range")
-        elif not self.range:
-            raise ValueError(f"{self.kind} needs a range, in {kind.unit}")
-        elif self.range[0] * self.range[1] <= 0:
-            raise ValueError("a range must not touch or span zero; give one model for each sign")
-        elif not all(kind.bounds[0] <= end <= kind.bounds[1] for end in self.range):
-            raise ValueError(
-                f"the range must lie within {kind.bounds[0]:g} to {kind.bounds[1]:g} {kind.unit}"
-            )
-        return self
-
-    def _check_sites(self, sort: str) -> None:
-        if self.site and not sort:
-            raise ValueError(f"{self.kind} takes no site")
-        if sort and not self.site:
-            raise ValueError(f"{self.kind} needs a site: one of {', '.join(NAMED_SITES[sort])}")
-        for site in self.site:
-            if site not in NAMED_SITES[sort]:
-                raise ValueError(unknown_name(sort, site, NAMED_SITES[sort]))
+_Problems = Iterator[tuple[str, str]]
+"""Each as its place in the file and its cause."""
 
 
 class Design(Section):
@@ -102,8 +57,13 @@ class Design(Section):
     channels: int = Field(ge=1, le=2, strict=True)
     board: Literal["pico", "samd51"] = "pico"
     worksheet: Path
-    functions: tuple[Function, ...] = Field(min_length=1)
-    diagnostics: tuple[Diagnostic, ...]
+    switches: dict[str, OwnSwitch] = Field(default_factory=dict)
+    functions: tuple[str, ...] = Field(min_length=1)
+    diagnostics: tuple[str, ...]
+    wiring: dict[str, Wire] | None = None
+    """As the design states it. `wired` is what the board has."""
+    per_channel: tuple[SharedPart, ...] = ()
+    """The parts that each channel has for itself."""
 
     escalator: EscalatorParts = EscalatorParts()
     sensors: Sensors = Sensors()
@@ -122,25 +82,91 @@ class Design(Section):
     element_types: dict[str, Literal["A", "B"]] = Field(default_factory=dict)
     """By the worksheet's block."""
     single_faults: SingleFaults = SingleFaults()
-    faults: dict[str, Annotated[tuple[FaultModel, ...], _one_or_many]] = Field(default_factory=dict)
+    faults: dict[str, Annotated[tuple[FaultModel, ...], one_or_many]] = Field(default_factory=dict)
     """By worksheet row, as `REF:MODE`."""
+
+    @field_validator("switches")
+    @classmethod
+    def _each_has_a_name_and_a_code(cls, switches: dict[str, OwnSwitch]) -> dict[str, OwnSwitch]:
+        taken = set(_TAKEN_NAMES)
+        for name in switches:
+            if not _SWITCH_NAME.fullmatch(name):
+                raise ValueError(f"{name!r}: a name is a small letter, then up to 31 of a-z, 0-9, - and _")
+            if name.replace("_", "-") in taken:
+                raise ValueError(f"the name {name!r} means something else already; choose another")
+            taken.add(name.replace("_", "-"))
+        if len(own_causes(switches)) > SPARE_CODES:
+            raise ValueError(
+                f"the lock record has codes for only {SPARE_CODES} combinations of `locks` and `aux_brake`; "
+                "let more switches act alike"
+            )
+        return switches
 
     @field_validator("functions")
     @classmethod
-    def _in_order_with_overspeed(cls, names: tuple[Function, ...]) -> tuple[Function, ...]:
+    def _in_order_with_overspeed(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        ordered = _in_order(names, [*FUNCTIONS, *info.data.get("switches", ())], "safety function")
         if "overspeed" not in names:
             raise ValueError("must include overspeed")
-        return tuple(name for name in FUNCTIONS if name in names)
+        return ordered
 
     @field_validator("diagnostics")
     @classmethod
-    def _in_order(cls, names: tuple[Diagnostic, ...], info: Any) -> tuple[Diagnostic, ...]:
+    def _in_order_and_possible(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
         if "cross-monitoring" in names and info.data.get("channels") == 1:
             raise ValueError("cross-monitoring needs two channels")
-        return tuple(name for name in DIAGNOSTICS if name in names)
+        return _in_order(names, list(DIAGNOSTICS), "diagnostic")
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> Self:
+        for problems in (_signal_problems, _pin_problems, _sensor_problems, _site_problems):
+            for place, cause in problems(self):
+                raise ValueError(f"{place}: {cause}")
+        return self
+
+    @property
+    def wired(self) -> Wiring:
+        return Wiring(reference_wires(self.board) if self.wiring is None else self.wiring)
+
+    @property
+    def switch_functions(self) -> dict[str, SwitchFunction]:
+        """By each switch that is wired, whether its function is fitted or not."""
+        wires = reference_wires(self.board) if self.wiring is None else self.wiring
+        own = (SwitchFunction.own(name, limits) for name, limits in self.switches.items())
+        functions = (*BUNDLED_SWITCH_FUNCTIONS, *own)
+        return {switch: each for each in functions for switch in each.switches if switch in wires}
+
+    @property
+    def fitted_switches(self) -> dict[str, SwitchFunction]:
+        return {name: each for name, each in self.switch_functions.items() if each.name in self.functions}
+
+    @property
+    def demands(self) -> dict[str, DemandKind]:
+        """Of the fitted functions."""
+        kinds = demands_with(self.switch_functions.values())
+        return {name: kind for name, kind in kinds.items() if kind.function in self.functions}
+
+    @property
+    def causes(self) -> tuple[Cause, ...]:
+        """In the order of their bits."""
+        return (*CAUSES, *(cause for cause, _ in own_causes(self.switches)))
+
+    @property
+    def encoders(self) -> tuple[Encoder, ...]:
+        """One for all channels, or one for each."""
+        sensors = self.sensors
+        first = Encoder(sensors.encoder_on, sensors.encoder_mm_per_count)
+        if self.channels == 1 or "encoder" not in self.per_channel:
+            return (first,)
+        place, mm_per_count = sensors.second_encoder_on, sensors.second_encoder_mm_per_count
+        return first, Encoder(place or first.on, mm_per_count or first.mm_per_count)
+
+    def shares(self, block: str, marked_shared: bool) -> bool:
+        """Whether the channels share a part of this block of the worksheet."""
+        return marked_shared and block not in self.per_channel
 
     def limits(self, function: str) -> FunctionLimits:
-        limits: FunctionLimits = getattr(self, function.replace("-", "_"))
+        limits: FunctionLimits = self.switches.get(function) or getattr(self, function.replace("-", "_"))
         return limits
 
     def without(self, diagnostics: Iterable[str]) -> "Design":
@@ -157,6 +183,67 @@ class Design(Section):
     def changed(self, **changes: Any) -> "Design":
         """A copy with other values, checked like a file: `changed(overspeed={"threshold_percent": 112})`."""
         return validate(Design, _merged(self.model_dump(), changes), self.name)
+
+
+def _in_order(names: tuple[str, ...], known: list[str], kind: str) -> tuple[str, ...]:
+    for name in names:
+        if name not in known:
+            raise ValueError(unknown_name(kind, name, known))
+    return tuple(name for name in known if name in names)
+
+
+def _signal_problems(design: Design) -> _Problems:
+    wiring = design.wired
+    for name in wiring.own:
+        if name not in design.switches:
+            known = [*Signal.__members__, *design.switches]
+            yield "wiring", f"{unknown_name('signal', name, known)}, or describe it in [switches.NAME]"
+    for name in design.switches:
+        if name not in design.functions:
+            yield f"switches.{name}", "is not among `functions`, so nothing would watch it"
+        if name not in wiring:
+            yield f"switches.{name}", "has no pin; state [wiring], with this and all other signals"
+    if missing := [name for name in ESSENTIAL if name not in wiring]:
+        yield "wiring", f"lacks {', '.join(missing)}; it replaces the inherited table whole"
+    for key, rules in (("functions", design.functions), ("diagnostics", design.diagnostics)):
+        for rule in rules:
+            if missing := [name for name in NEEDS.get(rule, ()) if name not in wiring]:
+                yield key, f"{rule} needs {' and '.join(missing)} in [wiring]; wire that, or leave it out"
+    for function in BUNDLED_SWITCH_FUNCTIONS:
+        if function.name in design.functions and function not in design.switch_functions.values():
+            wanted = " or ".join(function.switches)
+            yield "functions", f"{function.name} needs {wanted} in [wiring]; wire that, or leave it out"
+
+
+def _pin_problems(design: Design) -> _Problems:
+    return ((f"wiring.{name}", cause) for name, cause in miswirings(design.wired, design.board))
+
+
+def _sensor_problems(design: Design) -> _Problems:
+    sensors, board = design.sensors, BOARDS[design.board]
+    if (sensors.second_encoder_on or sensors.second_encoder_mm_per_count) and len(design.encoders) == 1:
+        yield "sensors", 'a second encoder needs two channels, and "encoder" in `per_channel`'
+    fastest_mm_per_s = RUNAWAY_RATIO * design.escalator.nominal_speed_mps * 1000
+    for key, encoder in zip(("encoder", "second_encoder"), design.encoders, strict=False):
+        if (edges_per_s := round(fastest_mm_per_s / encoder.mm_per_count)) > board.most_edges_per_s:
+            cause = (
+                f"gives {edges_per_s:,} edges a second at 140 % of nominal speed, but a {board.title} serves "
+                f"{board.most_edges_per_s:,} ({board.edge_rate_source}); use a coarser encoder or a divider, "
+                f"for at least {fastest_mm_per_s / board.most_edges_per_s:.3g} mm a count"
+            )
+            yield f"sensors.{key}_mm_per_count", cause
+
+
+def _site_problems(design: Design) -> _Problems:
+    """A site need not be wired, since models are inherited by boards that lack their parts."""
+    every_signal = Wiring(reference_wires(design.board) | design.wired.wires)
+    known = {sort: named_sites(sort, every_signal) for sort in ("input", "switch")}
+    for key, models in design.faults.items():
+        for model in models:
+            sort = KINDS[model.kind].sites
+            for site in model.site if sort in known else ():
+                if site not in known[sort]:
+                    yield f"faults.{key}", unknown_name(sort, site, known[sort])
 
 
 def bundled_designs() -> list[str]:
@@ -194,8 +281,9 @@ def _find_worksheet(name: str, design_file: Path) -> Path:
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Tables are merged key by key; anything else is replaced."""
+    """Tables are merged key by key. Anything else is replaced, and so is the wiring of a board."""
+    tables = {key: value for key, value in base.items() if isinstance(value, dict) and key != "wiring"}
     return base | {
-        key: base[key] | value if isinstance(value, dict) and isinstance(base.get(key), dict) else value
+        key: tables[key] | value if isinstance(value, dict) and key in tables else value
         for key, value in changes.items()
     }

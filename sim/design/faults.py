@@ -1,9 +1,13 @@
 """The faults that the circuit model can have."""
 
-from typing import NamedTuple
+from typing import Annotated, Literal, NamedTuple, Self
 
-from sim.design.signals import INPUTS, RELAYS, SWITCHES
+from pydantic import BeforeValidator, Field, model_validator
+
+from safety_analysis.inputs.toml_file import Section, unknown_name
+from sim.design.signals import RELAYS
 from sim.design.standard import MILLISECOND, SECOND
+from sim.design.wiring import Wiring, reference_wires
 
 DIP_PERIOD_US = 500 * MILLISECOND  # of a brown-out
 
@@ -38,7 +42,7 @@ Faults = tuple[Fault, ...]
 class Kind(NamedTuple):
     meaning: str
     sites: str = ""
-    """What `Fault.site` names: input, switch, relay, word, register, or nothing."""
+    """What `Fault.site` names: input, switch, relay, supply, word, register, or nothing."""
     unit: str = ""
     bounds: tuple[float, float] = (0, 1)
 
@@ -55,8 +59,8 @@ KINDS = {
     "encoder-slip": Kind("The encoder turns slower than the motor; 100 is not at all", "", "%", (0, 100)),
     "clock-stop": Kind("The MCU freezes with its outputs as they are, watchdog included"),
     "clock-drift": Kind("The MCU's clock runs fast, or slow if negative", "", "%", (-99, 1000)),
-    "power-loss": Kind("The supply is gone"),
-    "brown-out": Kind("The supply dips for this long, twice a second", "", "ms", (0, 450)),
+    "power-loss": Kind("The supply is gone", "supply"),
+    "brown-out": Kind("The supply dips for this long, twice a second", "supply", "ms", (0, 450)),
     "driver-stuck-on": Kind("A relay's coil is powered whatever the MCU says", "relay"),
     "coil-dead": Kind("A relay's coil gets no current", "relay"),
     "contact-welded": Kind("A relay's contact stays closed", "relay"),
@@ -79,9 +83,60 @@ KINDS = {
     "register-stuck": Kind("A bit of a peripheral register ignores every write", "register", "level"),
 }
 
-NAMED_SITES = {
-    "input": [signal.name for signal in INPUTS],
-    "switch": [signal.name for signal in SWITCHES],
-    "relay": list(RELAYS),
-    "": [""],
-}
+WHOLE_BOARD = "board"
+"""The site of a supply that feeds the coils too. With no site, only the MCU's own supply fails."""
+
+_FIXED_SITES = {"relay": RELAYS, "supply": ("", WHOLE_BOARD), "": ("",)}
+
+one_or_many = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+
+
+def named_sites(sort: str, wiring: Wiring) -> list[str]:
+    """Of any sort but words and registers. The empty name means that no site need be given."""
+    if sort in _FIXED_SITES:
+        return list(_FIXED_SITES[sort])
+    return wiring.inputs if sort == "input" else wiring.switches
+
+
+class FaultModel(Section):
+    """What a worksheet row does to the circuit. Whatever it leaves open is drawn anew for each run."""
+
+    kind: str
+    site: Annotated[tuple[str, ...], one_or_many] = ()
+    level: Literal[0, 1] | None = None
+    range: tuple[float, float] | None = None
+    """Magnitudes are drawn evenly on a logarithmic scale between these two."""
+    weight: float = Field(default=1, gt=0)
+
+    @model_validator(mode="after")
+    def _suits_its_kind(self) -> Self:
+        if self.kind not in KINDS:
+            raise ValueError(unknown_name("kind of fault", self.kind, list(KINDS)))
+        kind = KINDS[self.kind]
+        if not kind.in_bits:
+            self._check_sites(kind.sites)
+        if self.level is not None and kind.unit != "level":
+            raise ValueError(f"{self.kind} takes no level")
+        if kind.unit in ("", "level"):
+            if self.range:
+                raise ValueError(f"{self.kind} takes no range")
+        elif not self.range:
+            raise ValueError(f"{self.kind} needs a range, in {kind.unit}")
+        elif self.range[0] * self.range[1] <= 0:
+            raise ValueError("a range must not touch or span zero; give one model for each sign")
+        elif not all(kind.bounds[0] <= end <= kind.bounds[1] for end in self.range):
+            raise ValueError(
+                f"the range must lie within {kind.bounds[0]:g} to {kind.bounds[1]:g} {kind.unit}"
+            )
+        return self
+
+    def _check_sites(self, sort: str) -> None:
+        """Inputs and switches are checked by the design, which may have some of its own."""
+        known = named_sites(sort, Wiring(reference_wires("pico")))
+        if self.site and not sort:
+            raise ValueError(f"{self.kind} takes no site")
+        if not self.site and "" not in known:
+            raise ValueError(f"{self.kind} needs a site: one of {', '.join(known)}")
+        for site in self.site if sort in _FIXED_SITES else ():
+            if site not in known:
+                raise ValueError(unknown_name(sort, site, list(filter(None, known))))

@@ -3,10 +3,11 @@
 import hashlib
 import math
 
-from sim.design.causes import CAUSES, cause_mask
+from sim.design.causes import cause_mask, own_causes
 from sim.design.design import Design
 from sim.design.firmware_source import FirmwareSource
 from sim.design.standard import MILLISECOND, PRESS_US, longest_stop_m
+from sim.design.wiring import link_uart
 
 _STANDSTILL_MM = 6  # vibration stays within this
 _STANDSTILL_MS = 300
@@ -20,33 +21,44 @@ _FASTEST_NORMAL = 1.1
 def config_text(design: Design, firmware: FirmwareSource, channel: int) -> str:
     """The text of `config.py` for one channel, counted from 0."""
     fitted = design.functions + design.diagnostics
-    values = settings(design)
+    values = settings(design, channel)
     if "cross-monitoring" in fitted:
-        # The board is left out: two families may run together.
-        identity = hashlib.sha256(repr((firmware.hash, fitted, values)).encode()).digest()
+        # The board and its wiring are left out: two families may run together.
+        of_channels = [settings(design, each) for each in range(len(design.encoders))]
+        identity = hashlib.sha256(repr((firmware.hash, fitted, *of_channels)).encode()).digest()
         values |= {"CHANNEL": channel, "BUILD_ID": int.from_bytes(identity[:2])}
+    wiring = design.wired
     lines = ["# Generated from a design. Change the design, not this file."]
-    lines += [f"BOARD = {design.board!r}", f"FITTED = {fitted!r}"]
+    lines += [f"BOARD = {design.board!r}", f"FITTED = {fitted!r}", f"ACTIVE_LOW = {wiring.active_low!r}"]
+    lines.append(f"OWN_SWITCHES = {tuple((name, _cause_setting(name)) for name in design.switches)!r}")
     lines += [f"{name} = {value}" for name, value in values.items()]
+    # As a function, the pins take no memory once the board is set up.
+    lines += ["def wiring():", f"    return {wiring.pins!r}, {link_uart(wiring.pins, design.board)}"]
     if "integrity" in fitted:
         lines += [f"CHECKSUM = {sum(values.values())}", "def total():", "    return " + " + ".join(values)]
     return "\n".join(lines) + "\n"
 
 
-def settings(design: Design) -> dict[str, int]:
-    """The settings that the fitted rules read. All channels have the same."""
-    units = _Units(design)
+def settings(design: Design, channel: int = 0) -> dict[str, int]:
+    """The settings that the fitted rules read. Channels differ only if their encoders do."""
+    units = _Units(design, channel)
     values = _core_settings(design, units)
     for rule, needed in (_function_settings(design, units) | _diagnostic_settings(design, units)).items():
         if rule in design.functions + design.diagnostics:
             values |= needed
+    for cause, switches in own_causes(design.switches):
+        values |= dict.fromkeys(map(_cause_setting, switches), cause_mask(cause.name, causes=design.causes))
     return values
 
 
+def _cause_setting(switch: str) -> str:
+    return f"CAUSE_OF_{switch.upper().replace('-', '_')}"
+
+
 class _Units:
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, channel: int) -> None:
         self._cycle_ms = design.hardware.cycle_ms
-        self._count_mm = design.sensors.encoder_mm_per_count
+        self.count_mm = design.encoders[channel % len(design.encoders)].mm_per_count
         self.gap_mm = design.escalator.step_pitch_m * 1000 / 2
         self.cycle_travel_mm = _FASTEST_NORMAL * design.escalator.nominal_speed_mps * self._cycle_ms
 
@@ -54,15 +66,16 @@ class _Units:
         return max(1, math.ceil(ms / self._cycle_ms))
 
     def counts(self, mm: float) -> int:
-        return max(1, round(mm / self._count_mm))
+        return max(1, round(mm / self.count_mm))
 
 
 def _core_settings(design: Design, units: _Units) -> dict[str, int]:
     limits = design.diagnostic_limits
-    count_us = design.sensors.encoder_mm_per_count * 1000 / design.escalator.nominal_speed_mps
+    count_us = units.count_mm * 1000 / design.escalator.nominal_speed_mps
+    causes = design.causes
     unlocked = [
         cause.name
-        for cause in CAUSES
+        for cause in causes
         if cause.rule in design.functions and not design.limits(cause.rule).locks
     ]
     return {
@@ -74,8 +87,8 @@ def _core_settings(design: Design, units: _Units) -> dict[str, int]:
         "SHORTEST_PRESS_CYCLES": units.cycles(PRESS_US[0] / MILLISECOND),
         "LONGEST_PRESS_CYCLES": units.cycles(PRESS_US[1] / MILLISECOND),
         "RUN_UP_CYCLES": units.cycles(limits.run_up_ms),
-        "SELF_CLEARING_CAUSES": cause_mask(*unlocked, "peer-stopped", "waiting-for-peer"),
-        "LINE_ONLY_CAUSES": cause_mask(*(cause.name for cause in CAUSES if not cause.brakes)),
+        "SELF_CLEARING_CAUSES": cause_mask(*unlocked, "peer-stopped", "waiting-for-peer", causes=causes),
+        "LINE_ONLY_CAUSES": cause_mask(*(cause.name for cause in causes if not cause.brakes), causes=causes),
     }
 
 

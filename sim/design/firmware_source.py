@@ -8,6 +8,7 @@ from pathlib import Path
 
 from safety_analysis.inputs.errors import InputError
 from safety_analysis.inputs.text import MEGABYTE, read_text
+from sim.design.boards import PinId
 from sim.design.signals import Signal
 
 BUNDLED = Path(__file__).resolve().parents[2] / "firmware"
@@ -46,18 +47,18 @@ class FirmwareSource:
         except SyntaxError as error:
             raise InputError(error.msg, self.folder / name, f"line {error.lineno}") from None
 
-    def pins(self, board: str) -> dict[int | str, Signal]:
-        """What each pin is wired to, from the board's pin map."""
-        name = f"board_{board}.py"
+    def pin_map(self, board: str) -> dict[str, PinId] | None:
+        """By signal, if it has a file of its own for that, as copies from before `[wiring]` do."""
+        name = pin_map_file(board)
         if name not in self.files:
-            raise InputError(f"has no pin map {name}", self.folder)
+            return None
         for node in self.parse(name).body:
             match node:
                 case ast.Assign(targets=[ast.Name("PINS")]) | ast.AnnAssign(target=ast.Name("PINS")):
-                    return self._wiring(node, name)
+                    return self._pins(node, name)
         raise InputError("has no PINS", self.folder / name)
 
-    def _wiring(self, node: ast.Assign | ast.AnnAssign, name: str) -> dict[int | str, Signal]:
+    def _pins(self, node: ast.Assign | ast.AnnAssign, name: str) -> dict[str, PinId]:
         place = f"line {node.lineno}"
         try:
             pins = dict(ast.literal_eval(node.value or ""))
@@ -65,4 +66,8 @@ class FirmwareSource:
             raise InputError("PINS must be a plain dictionary", self.folder / name, place) from None
         if len(set(pins.values())) < len(pins):
             raise InputError("PINS gives one pin to two signals", self.folder / name, place)
-        return {pin: Signal[signal] for signal, pin in pins.items() if signal in Signal.__members__}
+        return {signal: pin for signal, pin in pins.items() if signal in Signal.__members__}
+
+
+def pin_map_file(board: str) -> str:
+    return f"board_{board}.py"

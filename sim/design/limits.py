@@ -51,6 +51,13 @@ class SwitchLimits(FunctionLimits):
     locks: bool = False
 
 
+class OwnSwitch(FunctionLimits):
+    """A safety function of the user's: the line must open when this switch does."""
+
+    aux_brake: bool = False
+    deadline_ms: float = Field(default=200, ge=1, le=10_000)
+
+
 class DiagnosticLimits(Section):
     no_motion_ms: float = Field(default=120, gt=0, le=60_000)
     run_up_ms: float = Field(default=1000, gt=0, le=60_000)

@@ -3,6 +3,8 @@
 Speed, rise and motor power are those of the testbed of Heo et al. (2022). Every other default is assumed.
 """
 
+from typing import Literal, NamedTuple
+
 from pydantic import Field
 
 from safety_analysis.inputs.toml_file import Section
@@ -29,8 +31,22 @@ class EscalatorParts(Section):
     aux_brake_ms: float = Field(default=100, ge=0)
 
 
+Place = Literal["motor", "band"]
+SharedPart = Literal["encoder", "step sensors", "handrail sensors", "switches", "supply"]
+"""Named as its block in the worksheet."""
+
+
+class Encoder(NamedTuple):
+    on: Place
+    mm_per_count: float
+
+
 class Sensors(Section):
-    encoder_mm_per_count: float = Field(default=2, ge=0.5, le=4)
+    encoder_on: Place = "motor"
+    encoder_mm_per_count: float = Field(default=2, ge=0.001, le=4)
+    second_encoder_on: Place | None = None
+    """Channel 2's, if it has its own and that differs. So too its resolution."""
+    second_encoder_mm_per_count: float | None = Field(default=None, ge=0.001, le=4)
     encoder_jitter_percent: float = Field(default=5, ge=0, le=45)
     """How far an edge may lie from its place, against the spacing of edges."""
     handrail_mm_per_edge: float = Field(default=40, ge=20, le=200)

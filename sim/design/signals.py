@@ -1,4 +1,4 @@
-"""The wires of one channel. Their names are the keys of a board's pin map."""
+"""The signals that the escalator and the circuit know. A design's `[wiring]` says which a board has."""
 
 from enum import IntEnum
 
@@ -30,7 +30,8 @@ class Signal(IntEnum):
 
 
 INPUTS = tuple(signal for signal in Signal if signal < Signal.line_coil)
-OUTPUTS = (Signal.line_coil, Signal.brake_coil, Signal.switch_supply)
+COILS = (Signal.line_coil, Signal.brake_coil)
+OUTPUTS = (*COILS, Signal.switch_supply)
 SWITCHES = tuple(signal for signal in INPUTS if signal >= Signal.service_brake_lifted)
 """The inputs that are fed from `switch_supply`."""
 
@@ -38,5 +39,8 @@ RELAYS = ("line", "brake")
 
 Edge = tuple[int, int, int]
 """Time in microseconds, signal, new level."""
+
+SECOND_ENCODER = -2
+"""Added to the signal of an edge that comes from channel 2's own encoder, which makes it negative."""
 
 GLITCH, GLITCH_OVER = 2, 3  # in place of a level: the pin sees the opposite of its wire, and then the wire

@@ -14,7 +14,6 @@ from typing import Any, NoReturn
 
 from greenlet import getcurrent, greenlet
 
-from sim.design.signals import Signal
 from sim.mcu.clock import NEVER
 from sim.mcu.mcu import SHORTEST_SLEEP_US, Mcu
 from sim.mcu.program import Program
@@ -56,7 +55,7 @@ class _Callback:
 class Boot(ABC):
     """All of `Core` that does not depend on the interpreter."""
 
-    def __init__(self, mcu: Mcu, program: Program, wiring: Mapping[int | str, Signal]) -> None:
+    def __init__(self, mcu: Mcu, program: Program, wiring: Mapping[int | str, int]) -> None:
         self.mcu = mcu
         self._interrupts = mcu.interrupts
         self.program = program

@@ -2,7 +2,8 @@
 
 from functools import cache
 
-from sim.design.signals import OUTPUTS, SWITCHES, Signal
+from sim.design.signals import OUTPUTS, Signal
+from sim.design.wiring import Wiring
 from sim.mcu.registers import CTRL, INPUT_ENABLE, OE, OUT, OUTPUT_DISABLE, PAD, SIO, UART, Registers
 from sim.state.lanes import lanewise
 from sim.state.part import Part
@@ -11,29 +12,36 @@ ALL_OUTPUTS = 0  # in place of an output's signal, none of which is 0
 
 _PLAIN = (0, 1)
 _SUPPLY = int(Signal.switch_supply)
-_OUTPUTS, _SWITCHES = tuple(map(int, OUTPUTS)), tuple(map(int, SWITCHES))
+_OUTPUTS = tuple(map(int, OUTPUTS))
 
 
 class Gpio(Part):
+    """Wires and faults carry signals, where 1 is active. Levels are what the pins read."""
+
     LOOSE = ("stuck", "jammed", "transfer", "levels")
 
-    def __init__(self, registers: Registers) -> None:
+    def __init__(self, registers: Registers, wiring: Wiring) -> None:
         self._registers = registers.values
-        self.wires = [0] * len(Signal)
-        self.stuck: list[int | None] = [None] * len(Signal)  # by a fault in the input circuit
-        self.jammed = [False] * len(Signal)  # a switch that stays closed
-        self.transfer = [_PLAIN] * len(Signal)  # what is read for a low and for a high wire
-        self.levels = [0] * len(Signal)
+        numbers, count, low = wiring.numbers, len(wiring.names), wiring.active_low
+        # With no output to supply them, the switches are always live.
+        self._switches = tuple(numbers[name] for name in wiring.switches if "switch_supply" in wiring)
+        self._inverted = tuple(int(name in low) for name in wiring.names)
+        self._undriven = {numbers[name]: int(wire.is_on_undriven) for name, wire in wiring.wires.items()}
+        self.wires = [0] * count
+        self.stuck: list[int | None] = [None] * count  # by a fault in the input circuit
+        self.jammed = [False] * count  # a switch that stays closed
+        self.transfer = [_PLAIN] * count  # what is read for a wire at 0 and at 1
+        self.levels = [0] * count
         self.driving: tuple[int, ...] = ()  # the signals that the firmware has set up as outputs
         self.open_drain: tuple[int, ...] = ()
         self.spare: tuple[tuple[str, int, int, int], ...] = ()  # pins with no wire: name, mode, pull, level
 
     def _pin(self, signal: int) -> tuple[int, int, int, int]:
         values = self._registers
-        return values[CTRL + signal], values[PAD + signal], values[OUT + signal], values[OE + signal]
+        return values[CTRL[signal]], values[PAD[signal]], values[OUT[signal]], values[OE[signal]]
 
     def serves_uart(self, signal: int) -> bool:
-        control, pad = self._registers[CTRL + signal], self._registers[PAD + signal]
+        control, pad = self._registers[CTRL[signal]], self._registers[PAD[signal]]
         return lanewise(_transmits if signal == Signal.link_tx else _receives, control, pad)
 
     def set_wire(self, signal: int, level: int) -> None:
@@ -50,14 +58,15 @@ class Gpio(Part):
         return self._transfer(signal, SIO, INPUT_ENABLE, 0, 0)[self.wires[signal]]
 
     def _output_level(self, signal: int) -> int:
-        return 1 if lanewise(_driven, *self._pin(signal)) else 0  # pulled down
+        circuit = self._inverted[signal], self._undriven.get(signal, 0)
+        return 1 if lanewise(_output, *self._pin(signal), *circuit) else 0
 
     def refresh_outputs(self, only: int = ALL_OUTPUTS) -> None:
         supplied = self.wires[_SUPPLY]
         for signal in _OUTPUTS if only == ALL_OUTPUTS else (only,):
             self.set_wire(signal, self._output_level(signal))
         if supplied != self.wires[_SUPPLY]:
-            for signal in _SWITCHES:
+            for signal in self._switches:
                 self.refresh_input(signal)
 
     def refresh_input(self, signal: int) -> None:
@@ -65,9 +74,9 @@ class Gpio(Part):
         self.levels[signal] = transfer[self.wires[signal]]
 
     def _transfer(self, signal: int, *registers: int) -> tuple[int, int]:
-        unsupplied = signal in _SWITCHES and not self.wires[_SUPPLY]
+        unsupplied = signal in self._switches and not self.wires[_SUPPLY]
         circuit = signal in _OUTPUTS, self.stuck[signal], unsupplied, self.jammed[signal]
-        return lanewise(_transfer, *registers, *circuit)
+        return lanewise(_transfer, *registers, *circuit, self._inverted[signal])
 
 
 def _overridden(level: int, field: int) -> int:
@@ -85,6 +94,12 @@ def _driven(control: int, pad: int, out: int, enable: int) -> int | None:
 
 
 @cache
+def _output(control: int, pad: int, out: int, enable: int, inverted: int, undriven: int) -> int:
+    level = _driven(control, pad, out, enable)
+    return undriven if level is None else level ^ inverted
+
+
+@cache
 def _transfer(
     control: int,
     pad: int,
@@ -94,17 +109,15 @@ def _transfer(
     stuck: int | None,
     unsupplied: bool,
     jammed: bool,
+    inverted: int,
 ) -> tuple[int, int]:
     forced = None if output else _driven(control, pad, out, enable)
-    if forced is None:
-        forced = stuck
-    if forced is None and unsupplied:
-        forced = 0
-    if forced is None and jammed:
-        forced = 1
+    held = stuck if stuck is not None else 0 if unsupplied else 1 if jammed else None
+    if forced is None and held is not None:
+        forced = held ^ inverted
     if not pad & INPUT_ENABLE:
         forced = 0
-    low, high = _PLAIN if forced is None else (forced, forced)
+    low, high = (inverted, 1 - inverted) if forced is None else (forced, forced)
     return _overridden(low, control >> 16), _overridden(high, control >> 16)
 
 

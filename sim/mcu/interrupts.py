@@ -11,7 +11,7 @@ from sim.mcu.gpio import Gpio
 from sim.state.agenda import Agenda, Due
 from sim.state.part import Part
 
-_FIRST_IRQ, _ON_FALL = reg.IRQ, reg.ON_FALL
+_IRQ, _ON_FALL = reg.IRQ, reg.ON_FALL
 
 
 class Interrupts(Part):
@@ -39,7 +39,7 @@ class Interrupts(Part):
         self.prompt, self.masked, self.stalled_until_us, self.missed = False, 0, 0, ()
 
     def enable(self, signal: int, on_fall: bool, on_rise: bool) -> None:
-        self._registers.write(reg.IRQ + signal, reg.ON_FALL * on_fall | reg.ON_RISE * on_rise)
+        self._registers.write(reg.IRQ[signal], reg.ON_FALL * on_fall | reg.ON_RISE * on_rise)
 
     def deliver(self, until_us: int) -> None:
         """Let the edges up to this time reach the pins."""
@@ -62,7 +62,7 @@ class Interrupts(Part):
                 wires[signal] = level
                 seen = transfer[signal][level]
             before, levels[signal] = levels[signal], seen
-            if registers[_FIRST_IRQ + signal] >> seen & _ON_FALL and seen != before:
+            if registers[_IRQ[signal]] >> seen & _ON_FALL and seen != before:
                 if core is not None and at_us >= stalled_until_us:  # as a rule, and this spares a call
                     core.interrupt(signal, at_us, trunc(offset + at_us * rate) & TICKS_MASK)
                 else:
@@ -77,7 +77,7 @@ class Interrupts(Part):
             level = self._gpio.levels[signal]
             if level is before[signal]:
                 continue
-            if self._registers.values[reg.IRQ + signal] & reg.ON_FALL << level and level != before[signal]:
+            if self._registers.values[reg.IRQ[signal]] & reg.ON_FALL << level and level != before[signal]:
                 self._raise(now_us, signal)
 
     def be_prompt(self) -> None:

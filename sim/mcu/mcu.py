@@ -7,7 +7,6 @@ from math import trunc
 from operator import add
 
 from sim.design.design import Design
-from sim.design.signals import Signal
 from sim.design.standard import MILLISECOND, SECOND
 from sim.mcu import registers as reg
 from sim.mcu.alarms import Alarms
@@ -60,8 +59,10 @@ class Mcu(Part):
         self._seed = seed
         self._boot_us = round((hardware.boot_ms + draw.uniform(0, hardware.cycle_ms)) * MILLISECOND)
         self._flash_us = round(hardware.flash_write_ms * MILLISECOND)
-        self._registers = reg.Registers()
-        self._gpio = Gpio(self._registers)
+        wiring = design.wired
+        self._signals = [wiring.numbers[name] for name in wiring.wires]
+        self._registers = reg.Registers(wiring)
+        self._gpio = Gpio(self._registers, wiring)
         # The ticks wrap within the first seconds, so that every run tries the wrap.
         wraps_in_us = draw.randrange(2 * SECOND, 6 * SECOND)
         self._clock = Clock(hardware.crystal_ppm * (-1) ** (seed + channel), TICKS_MASK - wraps_in_us)
@@ -183,14 +184,14 @@ class Mcu(Part):
         before = self._gpio.levels[:]
         if now_us >= self._outputs.due_us:  # or what this cycle wrote would reach the pins early
             self._gpio.refresh_outputs()
-        for signal in range(len(Signal)):
+        for signal in self._signals:
             self._gpio.refresh_input(signal)
         self._clock.retune(now_us, self._registers.values[reg.TIMER_TICK])
         self._uart.refresh()
         self._plan_wake(now_us)
         if self._interrupts.prompt:  # its alarms may have moved
             self._interrupts.call_back(now_us)
-        self._interrupts.notice(now_us, range(len(Signal)), before)
+        self._interrupts.notice(now_us, self._signals, before)
 
     def _plan_wake(self, now_us: int) -> None:
         wake_us = max(now_us, self._clock.when(self.wake_local))

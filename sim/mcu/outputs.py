@@ -32,18 +32,18 @@ class Outputs(Part):
     def set_up(
         self, now_us: int, signal: int, output: bool, level: int | None = None, function: int = reg.SIO
     ) -> None:
-        self._registers.write(reg.CTRL + signal, function)
-        self._registers.write(reg.PAD + signal, reg.INPUT_ENABLE)
-        self._registers.write(reg.OE + signal, int(output))
+        self._registers.write(reg.CTRL[signal], function)
+        self._registers.write(reg.PAD[signal], reg.INPUT_ENABLE)
+        self._registers.write(reg.OE[signal], int(output))
         self._gpio.refresh_input(signal)
         if level is not None:
-            self._registers.write(reg.OUT + signal, level)
+            self._registers.write(reg.OUT[signal], level)
         self._changed(now_us, signal)
 
     def write(self, now_us: int, signal: int, level: int) -> None:
-        index, value = (reg.OE, 1 - level) if signal in self._gpio.open_drain else (reg.OUT, level)
-        if self._registers.values[index + signal] != value:
-            self._registers.write(index + signal, value)
+        indices, value = (reg.OE, 1 - level) if signal in self._gpio.open_drain else (reg.OUT, level)
+        if self._registers.values[indices[signal]] != value:
+            self._registers.write(indices[signal], value)
             self._changed(now_us, signal)
 
     def _changed(self, now_us: int, signal: int) -> None:

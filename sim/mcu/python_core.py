@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping
 from types import FrameType
 from typing import Any, NoReturn
 
-from sim.design.signals import Signal
 from sim.design.standard import SECOND
 from sim.mcu.api import library
 from sim.mcu.api.async_io import asyncio_members
@@ -30,7 +29,7 @@ _STARTING_US = SECOND  # firmware may sleep this long before it makes its state
 
 
 class PythonCore(Boot):
-    def __init__(self, program: Program, config: bytes, wiring: Mapping[int | str, Signal], mcu: Mcu) -> None:
+    def __init__(self, program: Program, config: bytes, wiring: Mapping[int | str, int], mcu: Mcu) -> None:
         super().__init__(mcu, program, wiring)
         self._library = library.Library(self)
         self._print = printer(self._library.console)

@@ -4,7 +4,9 @@ Bit positions follow the RP2040 datasheet. A SAMD51 is given the same registers:
 can fail in the same ways, at other addresses.
 """
 
-from sim.design.signals import Signal
+from functools import cache
+
+from sim.design.wiring import Wiring
 from sim.state.lanes import lanewise, possibilities
 from sim.state.part import Part
 
@@ -22,20 +24,35 @@ _PIN_REGISTERS = {
     "oe": (0,),
     "irq": (2, 3),
 }
-REGISTER_BITS = {
-    f"gpio.{signal.name}.{name}": bits for name, bits in _PIN_REGISTERS.items() for signal in Signal
-} | {
+_OTHER_REGISTERS = {
     "uart.divisor": tuple(range(22)),
     "uart.control": (0, 8, 9),
     "timer.tick": tuple(range(10)),
     "watchdog.control": (30,),
 }
-INDEX = {name: index for index, name in enumerate(REGISTER_BITS)}
+_MOST_SIGNALS = 64  # more than `Signal` and any board's pins together
 
-# The registers of a pin are at these offsets plus its signal.
-CTRL, PAD, OUT, OE, IRQ = (INDEX[f"gpio.encoder_a.{name}"] for name in _PIN_REGISTERS)
-UART_DIVISOR, UART_CONTROL = INDEX["uart.divisor"], INDEX["uart.control"]
-TIMER_TICK, WATCHDOG_CONTROL = INDEX["timer.tick"], INDEX["watchdog.control"]
+UART_DIVISOR, UART_CONTROL, TIMER_TICK, WATCHDOG_CONTROL = range(len(_OTHER_REGISTERS))
+# Those of each pin follow. Here is where, by signal.
+CTRL, PAD, OUT, OE, IRQ = (
+    tuple(len(_OTHER_REGISTERS) + signal * len(_PIN_REGISTERS) + offset for signal in range(_MOST_SIGNALS))
+    for offset in range(len(_PIN_REGISTERS))
+)
+
+
+def register_bits(wiring: Wiring) -> dict[str, tuple[int, ...]]:
+    """By name, the registers that the board uses."""
+    of_pins = {
+        f"gpio.{signal}.{name}": bits for name, bits in _PIN_REGISTERS.items() for signal in wiring.wires
+    }
+    linked = "link_tx" in wiring
+    return of_pins | {name: bits for name, bits in _OTHER_REGISTERS.items() if linked or "uart" not in name}
+
+
+@cache
+def _indices(signals: tuple[str, ...]) -> dict[str, int]:
+    of_pins = (f"gpio.{signal}.{name}" for signal in signals for name in _PIN_REGISTERS)
+    return {name: index for index, name in enumerate((*_OTHER_REGISTERS, *of_pins))}
 
 
 StuckBits = tuple[tuple[int, int, int], ...]
@@ -45,12 +62,16 @@ StuckBits = tuple[tuple[int, int, int], ...]
 class Registers(Part):
     LOOSE = ("values", "stuck")
 
-    def __init__(self) -> None:
-        self.values = [0] * len(INDEX)
+    def __init__(self, wiring: Wiring) -> None:
+        self._indices = _indices(wiring.names)
+        self.values = [0] * len(self._indices)
         self.stuck: StuckBits = ()
 
+    def index(self, name: str) -> int:
+        return self._indices[name]
+
     def reset(self) -> None:
-        self.values[:] = [0] * len(INDEX)
+        self.values[:] = [0] * len(self._indices)
         self.write(TIMER_TICK, TICK_ON | TICK_CYCLES)
         for index in {index for stuck in possibilities(self.stuck) for index, _, _ in stuck}:
             self.write(index, self.values[index])
@@ -59,11 +80,11 @@ class Registers(Part):
         self.values[index] = lanewise(_stored, value, index, self.stuck)
 
     def flip(self, name: str, bit: int) -> None:
-        self.write(INDEX[name], self.values[INDEX[name]] ^ 1 << bit)
+        self.write(self.index(name), self.values[self.index(name)] ^ 1 << bit)
 
     def hold(self, name: str, bit: int, level: int) -> None:
-        self.stuck += ((INDEX[name], bit, level),)
-        self.write(INDEX[name], self.values[INDEX[name]])
+        self.stuck += ((self.index(name), bit, level),)
+        self.write(self.index(name), self.values[self.index(name)])
 
 
 def _stored(value: int, index: int, stuck: StuckBits) -> int:

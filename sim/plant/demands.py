@@ -1,34 +1,11 @@
 """When the line must open, from the escalator's true state alone."""
 
-from typing import NamedTuple
-
 from sim.design import standard
 from sim.design.design import Design
 from sim.design.standard import RESPONSE_US, SECOND
 from sim.plant.mechanics import Mechanics
 from sim.state.part import Part
 from sim.trials.observation import Event
-
-
-class DemandKind(NamedTuple):
-    function: str
-    contacts: tuple[str, ...]
-
-
-DEMANDS = {
-    "overspeed": DemandKind("overspeed", ("line",)),
-    "runaway": DemandKind("overspeed", ("brake",)),
-    "lock": DemandKind("overspeed", ("line",)),
-    "reversal": DemandKind("reversal", ("line", "brake")),
-    "missing-step": DemandKind("missing-step", ("line",)),
-    "brake-lift": DemandKind("brake-lift", ("line",)),
-    "chain-break": DemandKind("drive-chain", ("line", "brake")),
-    "drive-slip": DemandKind("drive-chain", ("line", "brake")),
-    "handrail": DemandKind("handrail", ("line",)),
-    "stopping-distance": DemandKind("stopping-distance", ("line",)),
-    "safety-switch": DemandKind("safety-switches", ("line",)),
-    "emergency-stop": DemandKind("emergency-stop", ("line",)),
-}
 
 _ROUNDING = 1.001  # a ramp of exactly the slow limit is slow
 
@@ -37,7 +14,7 @@ class Demands(Part):
     """Logs each demand of a fitted function as it arises, with its deadline, and when it goes away."""
 
     def __init__(self, design: Design, mechanics: Mechanics, log: list[Event]) -> None:
-        self._design = design
+        self._locks = {name: design.limits(kind.function).locks for name, kind in design.demands.items()}
         self._mechanics = mechanics
         self._log = log
         self._nominal = design.escalator.nominal_speed_mps
@@ -62,11 +39,10 @@ class Demands(Part):
         """Say whether the condition of a demand holds."""
         if holds == (self.deadline_us(name) is not None):
             return
-        function = DEMANDS[name].function
         if not holds:
             self.standing = tuple(demand for demand in self.standing if demand[0] != name)
             self._log.append(Event(at_us, "withdrawn", 0, name))
-        elif function in self._design.functions:
+        elif name in self._locks:
             self.standing += ((name, at_us, at_us + allowed_us),)
             self._log.append(Event(at_us, "demand", at_us + allowed_us, name))
 
@@ -104,7 +80,7 @@ class Demands(Part):
     def _note_locks(self, now_us: int) -> None:
         """A demand that stood until its deadline must have left a lock behind."""
         for name, _, deadline_us in self.standing:
-            if now_us >= deadline_us and self._design.limits(DEMANDS[name].function).locks:
+            if now_us >= deadline_us and self._locks[name]:
                 self.lock_owed = True
 
     def _follow_speed(self, start_us: int, end_us: int, before: float, after: float) -> None:

@@ -10,7 +10,7 @@ from sim.plant.demands import Demands
 from sim.plant.mechanics import Mechanics
 from sim.plant.sensors import PulseSensors
 from sim.state.part import Part
-from sim.trials.actions import GUARDS, LANDINGS, SIDES
+from sim.trials.actions import LANDINGS, SIDES
 from sim.trials.observation import Event
 from sim.trials.trial import Action
 
@@ -24,8 +24,10 @@ class Escalator(Part):
         self._mechanics = Mechanics(design.escalator, load)
         self._sensors = PulseSensors(design, seed)
         self._demands = Demands(design, self._mechanics, log)
+        self._switches = design.switch_functions
+        self._signals = design.wired.numbers
         self.brakes_applied = (True, True)
-        self.open_guards: tuple[str, ...] = ()
+        self.open_switches: tuple[str, ...] = ()
         self.troubled = False  # a brake or handrail has just been tampered with
         self.astray: tuple[tuple[int, bool], ...] = ()  # since its demand arose: a handrail, and if too fast
         self.step_missing = False
@@ -42,11 +44,12 @@ class Escalator(Part):
         return [self, self._mechanics, self._demands, *self._sensors.parts()]
 
     def first_edges(self) -> list[Edge]:
-        closed = ("chain", "emergency_stop", *GUARDS)
-        return self._sensors.first_edges() + [(0, int(Signal[name]), 1) for name in closed]
+        return self._sensors.first_edges() + [
+            (0, self._signals[name], 1) for name in ("chain", *self._switches)
+        ]
 
-    def slip_encoder(self, percent: float) -> None:
-        self._sensors.encoder_share *= 1 - percent / 100
+    def slip_encoder(self, percent: float, channel: int | None = None) -> None:
+        self._sensors.slip(percent, channel)
 
     def advance(
         self, start_us: int, end_us: int, line: tuple[int, int], brake: tuple[int, int]
@@ -102,8 +105,7 @@ class Escalator(Part):
             case "power-off" | "power-on":
                 self._demands.interrupted_us = now_us
             case "encoder":
-                self._sensors.encoder_share = 0.0
-                return [(now_us, int(Signal[f"encoder_{subject}"]), int(value))]
+                return self._sensors.play(now_us, self._signals[f"encoder_{subject}"], int(value))
             case "speed":
                 self._mechanics.impose(now_us, value * self._nominal, over_us)
             case "chain-break":
@@ -159,10 +161,9 @@ class Escalator(Part):
             if not self._mechanics.band_mps:
                 self._demands.reset(now_us)
             return [(now_us, int(Signal.reset), int(pressed))]
-        if subject == "emergency_stop":
-            self._demands.state("emergency-stop", pressed, now_us)
-        else:
-            others = tuple(guard for guard in self.open_guards if guard != subject)
-            self.open_guards = (*others, subject) if pressed else others
-            self._demands.state("safety-switch", bool(self.open_guards), now_us)
-        return [(now_us, int(Signal[subject]), int(not pressed))]
+        others = tuple(name for name in self.open_switches if name != subject)
+        self.open_switches = (*others, subject) if pressed else others
+        function = self._switches[subject]
+        is_open = any(name in function.switches for name in self.open_switches)
+        self._demands.state(function.demand, is_open, now_us, function.deadline_us)
+        return [(now_us, self._signals[subject], int(not pressed))]

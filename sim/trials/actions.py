@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
+from sim.design.switches import BUNDLED_SWITCHES
+
 LANDINGS = ("top", "bottom")
 SIDES = ("left", "right")
 BRAKES = ("service", "aux")
-GUARDS = ("comb", "handrail_entry", "cover")
+OPERATING = ("press", "release")
+"""These also take a design's own switches."""
 
 
 class ActionKind(NamedTuple):
@@ -18,8 +21,8 @@ class ActionKind(NamedTuple):
 ACTIONS = {
     "run": ActionKind("Command the escalator to run", ("up", "down")),
     "stop": ActionKind("Take the run command away"),
-    "press": ActionKind("Press the reset button or open a switch", ("reset", "emergency_stop", *GUARDS)),
-    "release": ActionKind("Let it go again", ("reset", "emergency_stop", *GUARDS)),
+    "press": ActionKind("Press the reset button or open a switch", ("reset", *BUNDLED_SWITCHES)),
+    "release": ActionKind("Let it go again", ("reset", *BUNDLED_SWITCHES)),
     "power-off": ActionKind("Cut the controller's supply"),
     "power-on": ActionKind("Restore it"),
     "speed": ActionKind("A test motor takes the band to this share of nominal speed", (), (-20, 20)),

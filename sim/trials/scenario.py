@@ -12,7 +12,7 @@ from safety_analysis.inputs.toml_file import Section, load_toml, unknown_name
 from sim.design.design import Design
 from sim.design.standard import NORMAL_RATIOS, SECOND, START_US, microseconds
 from sim.trials import timeline
-from sim.trials.actions import ACTIONS
+from sim.trials.actions import ACTIONS, OPERATING
 from sim.trials.trial import Action, Script
 
 FORMAT = 1
@@ -36,7 +36,7 @@ class ScenarioEvent(Section):
         if self.do not in ACTIONS:
             raise ValueError(unknown_name("action", self.do, list(ACTIONS)))
         kind = ACTIONS[self.do]
-        if self.what not in (kind.subjects or ("",)):
+        if not (self.what and self.do in OPERATING) and self.what not in (kind.subjects or ("",)):
             choices = (
                 f"needs `what`: one of {', '.join(kind.subjects)}" if kind.subjects else "takes no `what`"
             )
@@ -72,7 +72,13 @@ class Scenario(Section):
                 )
         return self
 
-    def script(self, design: Design, seed: int = 0) -> Script:
+    def script(self, design: Design, seed: int = 0, file: str | Path | None = None) -> Script:
+        """`file` is named if the design lacks a switch that the scenario operates."""
+        switches = ["reset", *design.switch_functions]
+        for number, event in enumerate(self.events, 1):
+            if event.do in OPERATING and event.what not in switches:
+                cause = f"the design {design.name} has no switch {event.what!r}; it has {', '.join(switches)}"
+                raise InputError(cause, file, f"events[{number}]")
         seed += self.seed
         direction = {"up": 1, "down": -1}.get(self.start, 0)
         origin_us = 0 if self.start == "power-on" else timeline.READY_US

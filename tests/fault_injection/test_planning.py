@@ -13,7 +13,7 @@ from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
 from sim.design.design import load_design
-from sim.mcu.registers import REGISTER_BITS
+from sim.mcu.registers import register_bits
 
 MCU = "U45:compute or memory error"
 
@@ -129,7 +129,9 @@ def test_the_exhaustive_stage_has_every_bit_flipped_and_stuck_in_every_phase():
         fault = each.faults[0]
         tried[fault.site, fault.bit][fault.kind.partition("-")[2], fault.amount, each.phase] += 1
     bits = {(word, bit) for word, width in space.build.state_words.items() for bit in range(width)}
-    assert tried.keys() == bits | {(name, bit) for name, used in REGISTER_BITS.items() for bit in used}
+    assert tried.keys() == bits | {
+        (name, bit) for name, used in register_bits(load_design().wired).items() for bit in used
+    }
     ways = Counter((*way, phase) for way in (("flip", 0), ("stuck", 0), ("stuck", 1)) for phase in PHASES)
     assert all(found == ways for found in tried.values())
     assert stage.size == len(tried) * len(ways)

@@ -4,8 +4,8 @@ import pytest
 
 from sim.build import Build, in_this_interpreter
 from sim.design.causes import cause_names
-from sim.design.design import DIAGNOSTICS
 from sim.design.firmware_source import FirmwareSource
+from sim.design.rules import DIAGNOSTICS
 from tests.firmware.rig import Rig, at, built, untripped
 
 RESTART = at(1.2, "stop"), at(2.5, "run", "up")

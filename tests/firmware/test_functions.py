@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim.design.design import FUNCTIONS
+from sim.design.rules import FUNCTIONS
 from sim.design.standard import longest_stop_m
 from tests.firmware.rig import (
     Rig,

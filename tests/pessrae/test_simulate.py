@@ -10,7 +10,6 @@ from fault_injection.targets.target import CannotInject, TargetError
 from hil.captures import read_capture
 from pessrae.simulation import simulate
 from safety_analysis.inputs.errors import InputError
-from sim.design.firmware_source import BUNDLED as FIRMWARE
 from sim.trials.scenario import bundled_scenarios
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -38,7 +37,6 @@ def test_a_design_that_trips_while_it_starts_is_pointed_out(cli, tmp_path):
 
 
 def test_what_the_firmware_prints_is_shown_with_its_time(cli, tmp_path):
-    shutil.copy(FIRMWARE / "board_pico.py", tmp_path)
     main = "import time\nfor count in range(50):\n print('count', count)\n time.sleep_ms(10)\ntime.sleep(99)"
     (tmp_path / "main.py").write_text(main)
     command = "simulate", "overspeed", "--design", "initial", "--firmware", tmp_path

@@ -14,8 +14,7 @@ _BUNDLED = FirmwareSource.read()
 _PREAMBLE = """\
 import machine, time, config
 from machine import Pin, UART, WDT
-WIRING = __import__("board_" + config.BOARD)
-PINS = WIRING.PINS
+PINS, LINK_UART = config.wiring()
 seen = []
 """
 
@@ -23,8 +22,7 @@ seen = []
 @contextmanager
 def running(main, seconds=1, actions=(), faults=(), **design):
     """The world after that time, from a boot of 100 ms with empty flash."""
-    files = {name: text for name, text in _BUNDLED.files.items() if name.startswith("board_")}
-    source = FirmwareSource(_BUNDLED.folder, files | {"main.py": _PREAMBLE + textwrap.dedent(main)})
+    source = FirmwareSource(_BUNDLED.folder, {"main.py": _PREAMBLE + textwrap.dedent(main)})
     build = Build(load_design().changed(hardware={"boot_ms": 100}).changed(**design), source)
     trial = Trial(Script(tuple(actions), microseconds(seconds)), tuple(faults))
     cores = [in_this_interpreter(build, channel) for channel in range(build.design.channels)]

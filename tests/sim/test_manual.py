@@ -7,9 +7,10 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from sim.design.causes import CAUSES
-from sim.design.design import DIAGNOSTICS, FUNCTIONS, Design, FaultModel, load_design
-from sim.design.faults import KINDS
-from sim.plant.demands import DEMANDS
+from sim.design.demands import DEMANDS
+from sim.design.design import Design, load_design
+from sim.design.faults import KINDS, FaultModel
+from sim.design.rules import DIAGNOSTICS, FUNCTIONS
 from sim.trials.actions import ACTIONS
 from sim.trials.scenario import Scenario, bundled_scenarios, load_scenario
 

@@ -11,15 +11,15 @@ from sim.mcu.uart import BUFFER_SIZE
 from sim.trials.trial import Action
 from tests.sim.small_firmware import contact_times, running, seen
 
-OPEN_LINK = 'uart = UART(WIRING.LINK_UART, {baud}, tx=Pin(PINS["link_tx"]), rx=Pin(PINS["link_rx"]))\n'
+OPEN_LINK = 'uart = UART(LINK_UART, {baud}, tx=Pin(PINS["link_tx"]), rx=Pin(PINS["link_rx"]))\n'
 CLOSE_LINE = 'coil = Pin(PINS["line_coil"], Pin.OUT, value=1)\n'
 
 
 def test_each_mcu_has_its_own_modules_and_none_reaches_the_host():
-    main = "WIRING.LINK_UART += 1\nseen += [WIRING.LINK_UART, config.CHANNEL]\ntime.sleep(5)"
+    main = "config.CYCLE_US += 1\nseen += [config.CYCLE_US % 10, config.CHANNEL]\ntime.sleep(5)"
     with running(main) as world:
         assert (seen(world, 0), seen(world, 1)) == ([1, 0], [1, 1])
-    assert not {"board_pico", "config", "machine"} & set(sys.modules)
+    assert not {"config", "machine"} & set(sys.modules)
 
 
 def test_a_module_that_boards_lack_cannot_be_imported():

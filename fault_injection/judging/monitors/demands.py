@@ -6,60 +6,56 @@ from fault_injection.judging.monitors.duty import Duty
 from fault_injection.judging.monitors.history import History
 from fault_injection.judging.monitors.spans import FOREVER
 from sim.design import standard
+from sim.design.demands import DemandKind
 from sim.design.standard import ALMOST_STILL_MPS, RESPONSE_US
-from sim.plant.demands import DEMANDS
 from sim.trials.observation import Demand
 
 BEYOND_THE_ENCODER = "R12"
 """Takes over what an encoder on the motor cannot see, once the band has broken away from it."""
 
 _NUMBERS = {"overspeed": "R1", "runaway": "R3", "reversal": "R4", "lock": "R9"}
-_MEASURED_ON_THE_MOTOR = ("overspeed", "runaway", "reversal", "missing-step", "handrail", "stopping-distance")
+_MEASURED_BY_THE_ENCODER = (
+    "overspeed",
+    "runaway",
+    "reversal",
+    "missing-step",
+    "handrail",
+    "stopping-distance",
+)
 _REMEMBERED = ("reversal", "missing-step", "drive-slip", "stopping-distance")
 """Nothing shows these once they are past, so after a power cut or a reset they are the lock's business."""
 
-_CAUSES = {
-    "overspeed": "the band passed 120 % of nominal speed",
-    "runaway": "the band passed 140 % of nominal speed",
-    "reversal": "the band had run back 20 mm",
-    "missing-step": "the gap of a missing step reached a landing",
-    "brake-lift": "the motor was running against a brake",
-    "chain-break": "the drive chain broke",
-    "drive-slip": "the band had broken away from the motor",
-    "handrail": "a handrail was more than 15 % off the band's speed",
-    "stopping-distance": "a stop had become 20 % longer than allowed",
-    "safety-switch": "a safety switch opened",
-    "emergency-stop": "an emergency stop was pressed",
-}
 _ROUNDING_MPS = 0.001
 
 
-def requirement_of(demand: str) -> str:
-    return _NUMBERS.get(demand, DEMANDS[demand].function)
+def requirement_of(kind: DemandKind) -> str:
+    return _NUMBERS.get(kind.name, kind.function)
 
 
 def demand_duties(history: History) -> Iterator[Duty]:
     recorded = history.since("encoder")  # the controller sees a recording, and not the band
+    kinds = history.design.demands
     for demand in history.demands:
         if demand.name == "lock":  # the lock has a monitor of its own
             continue
-        if demand.name in (*_MEASURED_ON_THE_MOTOR, "drive-slip") and demand.deadline_us in recorded:
+        if demand.name in (*_MEASURED_BY_THE_ENCODER, "drive-slip") and demand.deadline_us in recorded:
             continue
         if demand.name == "stopping-distance" and _paused_on_the_way(history, demand):
             continue
-        function, contacts = DEMANDS[demand.name]
+        name, function, contacts, cause = kind = kinds[demand.name]
         deadline_us = _deadline_us(history, demand)
         until_us = FOREVER if demand.withdrawn_us is None else demand.withdrawn_us
         if demand.name in _REMEMBERED:
             until_us = min(until_us, history.interruptions.next_true(_began_us(history, demand)))
-        name, cause, locks = demand.name, _CAUSES[demand.name], history.design.limits(function).locks
+        locks = history.design.limits(function).locks
         duty = Duty(
-            requirement_of(name), name, cause, demand.at_us, deadline_us, until_us, contacts, locks=locks
+            requirement_of(kind), name, cause, demand.at_us, deadline_us, until_us, contacts, locks=locks
         )
-        unseen = name in _MEASURED_ON_THE_MOTOR and min(deadline_us, history.end_us) in history.uncoupled
-        if unseen or name == "drive-slip":
+        unseen = name in _MEASURED_BY_THE_ENCODER and min(deadline_us, history.end_us) in history.band_unseen
+        left_to_the_steps = name == "drive-slip" and "band" not in history.encoder_places
+        if unseen or left_to_the_steps:
             yield duty._replace(requirement=BEYOND_THE_ENCODER, locks=False)
-        if name == "drive-slip":  # the steps show it only as they pass
+        if left_to_the_steps:  # they show it only as they pass
             least_mps = standard.DRIVE_SLIP_RATIO * history.nominal_mps
             shown_us = (
                 history.band.when_slipped(demand.at_us, standard.STEPS_SHOW_SLIP_M, least_mps) + RESPONSE_US

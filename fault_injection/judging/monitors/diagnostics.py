@@ -1,6 +1,8 @@
 """R5 to R8: the duties that follow from a fault in the controller, for the diagnostics that a design fits."""
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import or_
 
 from fault_injection.judging.monitors.duty import Duty
 from fault_injection.judging.monitors.history import History
@@ -44,7 +46,7 @@ def _encoder(history: History) -> Iterator[Duty]:
         loose = history.faulty(lambda fault: fault.kind == "encoder-slip" and fault.amount == 100)
         shaken = history.setting("vibration", lambda mm: mm > NORMAL_VIBRATION_MM)
         jolts = Spans((action.at_us, action.at_us + 1) for action in history.actions("vibration"))
-        still = (history.band.motor_standing | loose) - (history.since("encoder") | shaken | jolts)
+        still = (_encoder_standing(history) | loose) - (history.since("encoder") | shaken | jolts)
         cases.append(("no motion", "the encoder stood still under power", still))
     for topic, cause, condition in cases:
         for start_us, end_us in condition & history.motor:
@@ -52,9 +54,17 @@ def _encoder(history: History) -> Iterator[Duty]:
             yield Duty("R5", topic, cause, start_us, deadline_us, end_us, locks=True)
 
 
+def _encoder_standing(history: History) -> Spans:
+    """Any of them."""
+    band, places = history.band, history.encoder_places
+    return reduce(or_, (band.standing if place == "band" else band.motor_standing for place in places))
+
+
 def _at_full_speed(history: History) -> Spans:
-    limit_mps = _FULL_SPEED * history.nominal_mps
-    return ~history.band.motor_between(-limit_mps, limit_mps)
+    """Every encoder."""
+    band, limit_mps = history.band, _FULL_SPEED * history.nominal_mps
+    ways = (band.between if place == "band" else band.motor_between for place in history.encoder_places)
+    return ~reduce(or_, (between(-limit_mps, limit_mps) for between in ways))
 
 
 def _peer(history: History, fault: Fault) -> Iterator[Duty]:
@@ -75,7 +85,8 @@ def _peer(history: History, fault: Fault) -> Iterator[Duty]:
             "R6", "silent peer", f"{who} fell silent", at_us, at_us + RESPONSE_US, until_us, channel=peer
         )
     elif fault.kind == "input-stuck" and fault.site in history.switches and not fault.amount:
-        yield Duty("R6", "tripped peer", f"{who} tripped", at_us, at_us + RESPONSE_US, FOREVER, channel=peer)
+        deadline_us = at_us + history.patience_us(fault.site)
+        yield Duty("R6", "tripped peer", f"{who} tripped", at_us, deadline_us, FOREVER, channel=peer)
 
 
 def _feedback(history: History, fault: Fault) -> Iterator[Duty]:

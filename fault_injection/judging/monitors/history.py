@@ -9,12 +9,9 @@ from fault_injection.judging.monitors.band import Band
 from fault_injection.judging.monitors.spans import FOREVER, Spans
 from sim.design.design import Design
 from sim.design.faults import Fault
-from sim.design.standard import HOLD_US, MILLISECOND, SECOND, START_TEST_BEGINS_US
-from sim.trials.actions import GUARDS
+from sim.design.standard import HOLD_US, MILLISECOND, RESPONSE_US, SECOND, START_TEST_BEGINS_US
 from sim.trials.observation import Event, Observation
 from sim.trials.trial import Action, Trial
-
-SWITCH_FUNCTIONS = dict.fromkeys(GUARDS, "safety-switches") | {"emergency_stop": "emergency-stop"}
 
 
 class Command(NamedTuple):
@@ -31,6 +28,8 @@ class History:
         self.design = design.bare() if trial.bare else design
         self.nominal_mps = design.escalator.nominal_speed_mps
         self.cycle_us = design.hardware.cycle_ms * MILLISECOND
+        self.switch_functions = design.fitted_switches
+        self.encoder_places = {encoder.on for encoder in self.design.encoders}
         self.end_us = observation.end_us
         self.band = Band(observation.waveforms.motion)
         self.demands = observation.demands()
@@ -99,16 +98,21 @@ class History:
     @cached_property
     def switches(self) -> dict[str, Spans]:
         """When each switch of a fitted function was open."""
-        found = {
-            name: self.switched("press", "release", name)
-            for name, function in SWITCH_FUNCTIONS.items()
-            if self.fits(function)
-        }
+        found = {name: self.switched("press", "release", name) for name in self.switch_functions}
         return found | ({"chain": self.since("chain-break")} if self.fits("drive-chain") else {})
+
+    def patience_us(self, switch: str) -> int:
+        """How long the controller may take to notice that one of `switches` has opened or closed."""
+        return self.switch_functions[switch].patience_us if switch in self.switch_functions else RESPONSE_US
 
     @cached_property
     def uncoupled(self) -> Spans:
         return self.since("chain-break", "coupling-break")
+
+    @cached_property
+    def band_unseen(self) -> Spans:
+        """When no encoder turned with the band."""
+        return Spans() if "band" in self.encoder_places else self.uncoupled
 
     @cached_property
     def interruptions(self) -> Spans:

@@ -18,8 +18,8 @@ def needless_trips(history: History) -> Iterator[Violation]:
     bursts = Spans((later, FOREVER) for earlier, later in pairwise(glitches) if later - earlier < RESPONSE_US)
     calm = normal_service(history, bursts | history.faulty(lambda fault: fault.kind != "link-glitch"))
     calm &= history.supplied.delayed(READY_US)
-    for opened in history.switches.values():
-        calm -= opened.prolonged(RESPONSE_US)
+    for name, opened in history.switches.items():
+        calm -= opened.prolonged(history.patience_us(name))
     if history.design.channels > 1 and not history.fits("cross-monitoring"):
         # With no link, the channels cannot agree on a command that only one of them was ready for.
         ready = _ready(history, calm)

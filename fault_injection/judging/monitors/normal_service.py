@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fault_injection.judging.monitors.history import SWITCH_FUNCTIONS, History
+from fault_injection.judging.monitors.history import History
 from fault_injection.judging.monitors.spans import FOREVER, Span, Spans
 from sim.design import standard
 from sim.design.standard import MILLISECOND, PRESS_US, RESPONSE_US, SECOND
@@ -21,8 +21,8 @@ _ROUNDING = 1.001
 def normal_service(history: History, faulty: Spans) -> Spans:
     """It ends with anything that may rightly lock the controller, and begins again with a sure reset."""
     abnormal = faulty | _wear(history) | _wild_motion(history) | Spans(_abuse(history))
-    for name, function in SWITCH_FUNCTIONS.items():
-        if name in history.switches and history.design.limits(function).locks:
+    for name, function in history.switch_functions.items():
+        if history.design.limits(function.name).locks:
             abnormal |= history.switches[name]
     resets = Spans((at_us, at_us + 1) for at_us in _sure_resets(history, abnormal))
     return ~Spans((start_us, resets.next_true(end_us)) for start_us, end_us in abnormal)

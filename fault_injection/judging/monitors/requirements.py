@@ -12,13 +12,12 @@ from fault_injection.judging.monitors.spans import Spans
 from fault_injection.judging.monitors.starts import unbidden_starts, untested_starts
 from fault_injection.judging.monitors.violation import Violation
 from sim.design.design import Design
-from sim.plant.demands import DEMANDS
 from sim.trials.observation import Observation
 from sim.trials.trial import Trial
 
 CRASH = "crash"
 
-MEANINGS = {
+_MEANINGS = {
     "R1": "Overspeed opens the line",
     "R2": "Nothing trips in normal service",
     "R3": "A runaway applies the auxiliary brake",
@@ -37,7 +36,6 @@ MEANINGS = {
     "stopping-distance": "A long stop opens the line",
     "safety-switches": "An open safety switch opens the line",
     "emergency-stop": "An emergency stop opens the line",
-    CRASH: "The firmware does not crash",
 }
 _DIAGNOSTICS = {
     "R5": ("ab-comparison", "no-motion"),
@@ -49,10 +47,16 @@ _DIAGNOSTICS = {
 
 def requirements_of(design: Design) -> list[str]:
     """Those that it must meet."""
-    names = {"R2", "R9", "R11", CRASH}
-    names |= {requirement_of(name) for name, kind in DEMANDS.items() if kind.function in design.functions}
+    names = {"R2", "R9", "R11", *map(requirement_of, design.demands.values())}
     names |= {name for name, any_of in _DIAGNOSTICS.items() if set(any_of) & set(design.diagnostics)}
-    return [name for name in MEANINGS if name in names]
+    return [*(name for name in _MEANINGS if name in names), *design.switches, CRASH]
+
+
+def meaning_of(requirement: str) -> str:
+    """One that is not bundled is a switch of the design's own."""
+    if requirement == CRASH:
+        return "The firmware does not crash"
+    return _MEANINGS.get(requirement, f"An open {requirement} switch stops the escalator")
 
 
 def violations_of(design: Design, trial: Trial, observation: Observation) -> list[Violation]:

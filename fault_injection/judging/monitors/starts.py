@@ -13,7 +13,10 @@ from sim.design.standard import RESPONSE_US
 def unbidden_starts(history: History, locked: Spans) -> Iterator[Violation]:
     """A run command is spent by any stop that comes, or still lasts, after it was given."""
     stops = {"a power cut": ~history.supplied, "the reset of a lock": locked}
-    held = {name.replace("_", " "): spans.delayed(RESPONSE_US) for name, spans in history.switches.items()}
+    held = {
+        name.replace("_", " "): spans.delayed(history.patience_us(name))
+        for name, spans in history.switches.items()
+    }
     stops |= {f"a stop by the {name} switch": spans for name, spans in held.items()}
     for command in history.commands:
         fresh_us = (

@@ -5,11 +5,12 @@ from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
+from sim.design.boards import PinId
 from sim.design.standard import MILLISECOND, SECOND
 from sim.mcu.api.base import Module
 from sim.mcu.api.clocks import time_members
 from sim.mcu.api.files import File, os_members
-from sim.mcu.api.pins import ADC, Pin, PinId, Signal, Value, pin_class
+from sim.mcu.api.pins import ADC, Pin, Signal, Value, pin_class
 from sim.mcu.api.streams import POLLIN, POLLOUT, UART, ConsoleBytes, ConsoleText, Poll
 from sim.mcu.api.timers import WDT, Timer
 from sim.mcu.boot import Boot

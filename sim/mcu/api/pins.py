@@ -2,26 +2,24 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import cache
 from itertools import repeat
 from types import MethodType
 from typing import Any, ClassVar, Self
 
-from sim.design import signals
+from sim.design.boards import PinId
+from sim.design.signals import COILS, OUTPUTS
 from sim.mcu import registers as reg
 from sim.mcu.api.base import Missing, Peripheral
 from sim.mcu.boot import Boot, Handler
 from sim.state.lanes import settled
 
-PinId = int | str
 Value = Callable[..., Any]
 """Reads a pin, or writes the level that it is given."""
 
 _TRIGGERS = {"pico": {"IRQ_FALLING": 4, "IRQ_RISING": 8}, "samd51": {"IRQ_FALLING": 2, "IRQ_RISING": 1}}
 _PICO_PINS, _PICO_LED = 30, 25
-_COILS = (signals.Signal.line_coil, signals.Signal.brake_coil)
 _NO_FUNCTION = 31
-# A class for each, since boots are compared by the names of their objects.
-_READINGS: dict[Any, type] = {int(signal): type(signal.name, (map,), {}) for signal in signals.INPUTS}
 
 _FULL_SCALE = 0xFFFF
 _PICO_ADC_PINS = range(26, 30)
@@ -58,8 +56,7 @@ class Pin(Peripheral):
     def __init__(self, id: "PinId | Pin", /, *settings: Any, **options: Any) -> None:
         if not hasattr(self, "_id"):
             self._id = self._identified(id)
-            wired = self._boot.wiring.get(self._id)
-            self._signal = None if wired is None else int(wired)
+            self._signal = self._boot.wiring.get(self._id)
             self._value = self._extra.get(self._id) or (
                 self._spare_value if self._signal is None else _wired_value(self._boot, self._signal)
             )
@@ -132,9 +129,9 @@ class Pin(Peripheral):
         if signal is None:
             self._value(not self._spare()[2])
         elif signal in mcu.gpio.open_drain:
-            self._value(mcu.registers.values[reg.OE + signal])
+            self._value(mcu.registers.values[reg.OE[signal]])
         else:
-            self._value(not mcu.registers.values[reg.OUT + signal])
+            self._value(not mcu.registers.values[reg.OUT[signal]])
 
     def irq(self, *settings: Any, **options: Any) -> "Irq":
         if settings or options:
@@ -179,19 +176,25 @@ def signal_of(pin: Pin) -> int | None:
 
 def level_index(pin: Pin) -> int | None:
     """Where in the MCU's levels the pin's reading always is, if it is there."""
-    return None if pin._signal in _COILS else pin._signal
+    return None if pin._signal in COILS else pin._signal
 
 
 def _quick_reading(boot: Boot, signal: int | None) -> Value | None:
     """Firmware reads inputs all the time. This call runs no Python, and ignores a level as an input does."""
-    if signal not in _READINGS:
+    if signal is None or signal in OUTPUTS:
         return None
-    return MethodType(next, _READINGS[signal](boot.mcu.gpio.levels.__getitem__, repeat(signal)))
+    return MethodType(next, _reading_class(signal)(boot.mcu.gpio.levels.__getitem__, repeat(signal)))
+
+
+@cache
+def _reading_class(signal: int) -> type:
+    """One for each, since boots are compared by the names of their objects."""
+    return type(f"signal{signal}", (map,), {})
 
 
 def _wired_value(boot: Boot, signal: int) -> Value:
     mcu, gpio = boot.mcu, boot.mcu.gpio
-    levels, registers, index = gpio.levels, mcu.registers.values, reg.OUT + signal
+    levels, registers, index = gpio.levels, mcu.registers.values, reg.OUT[signal]
 
     def write(level: int) -> None:
         if not boot.is_running_on_time():
@@ -212,8 +215,8 @@ def _wired_value(boot: Boot, signal: int) -> Value:
             write(level)
         return None
 
-    chosen = coil_value if signal in _COILS else value
-    chosen.__qualname__ = f"{signals.Signal(signal).name}.value"
+    chosen = coil_value if signal in COILS else value
+    chosen.__qualname__ = f"signal{signal}.value"
     return chosen
 
 
@@ -244,7 +247,7 @@ class Irq(Peripheral):
         pin, mcu = self._pin, self._pin._boot.mcu
         if pin._signal is None:
             return 0
-        before = mcu.registers.values[reg.IRQ + pin._signal]
+        before = mcu.registers.values[reg.IRQ[pin._signal]]
         if edges is not None:
             mcu.interrupts.enable(pin._signal, bool(edges & pin.IRQ_FALLING), bool(edges & pin.IRQ_RISING))
         return pin.IRQ_FALLING * bool(before & reg.ON_FALL) | pin.IRQ_RISING * bool(before & reg.ON_RISE)

@@ -133,10 +133,9 @@ def test_a_bug_that_takes_a_minute_to_appear_is_shrunk_to_a_minute(tmp_path):
 
 def test_it_serves_firmware_that_shares_no_code_with_ours(tmp_path):
     design = pessrae.load_design("initial").changed(functions=["overspeed"], diagnostics=[])
-    pins = {"board_pico.py": FirmwareSource.read().files["board_pico.py"]}
 
     def broken(text):
-        return broken_requirement(load_build(design, write_sources(tmp_path, pins | {"main.py": text})), 0)
+        return broken_requirement(load_build(design, write_sources(tmp_path, {"main.py": text})), 0)
 
     assert broken(OWN_FIRMWARE) == ""
     assert broken(OWN_FIRMWARE.replace("(armed or not (up.value() or down.value()))", "True")) == "R11"

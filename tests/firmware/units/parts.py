@@ -35,7 +35,7 @@ def _program(_firmware_hash):
 def load(name, board=object, controller=None, **changes):
     """A fresh copy of `module.Name`, or of a module, with the settings of the improved design."""
     base = {"FITTED": DESIGN.functions + DESIGN.diagnostics, "CHANNEL": 0, "BUILD_ID": 0x1234}
-    base |= {"CHECKSUM": 0, "total": lambda: 0}
+    base |= {"OWN_SWITCHES": (), "CHECKSUM": 0, "total": lambda: 0}
     config = SimpleNamespace(**(base | vars(CONFIG) | changes))
     provided = {"config": config, "board": SimpleNamespace(Board=board)}
     provided |= {"controller": SimpleNamespace(Controller=controller)} if controller else {}

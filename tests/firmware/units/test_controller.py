@@ -6,7 +6,7 @@ from unittest.mock import Mock
 import pytest
 
 from sim.design.causes import CAUSES, cause_mask, cause_names
-from sim.design.design import DIAGNOSTICS, FUNCTIONS
+from sim.design.rules import DIAGNOSTICS, FUNCTIONS
 from tests.firmware.under_test import firmware
 from tests.firmware.units.parts import load
 from tests.firmware.units.test_lock import CLEAR, FORMAT_1_SAMPLE
@@ -165,6 +165,24 @@ def test_a_rule_is_built_if_and_only_if_it_is_fitted():
     for name in FUNCTIONS + DIAGNOSTICS:
         implied = {"missing_step"} if name == "drive-chain" else set()
         assert modules(name) == {name.replace("-", "_"), *implied}
+
+
+def test_each_own_switch_raises_its_cause_after_two_readings_and_keeps_it_through_an_input_test():
+    levels = {"skirt": 1, "gate": 1, "supply": 1}
+    board = Mock(switch_supply=lambda: levels["supply"])
+    board.own_switches = [lambda name=name: levels[name] & levels["supply"] for name in ("skirt", "gate")]
+    own = (("skirt", "SKIRT"), ("gate", "GATE"))
+    rules = load("fitting", FITTED=(), OWN_SWITCHES=own, SKIRT=64, GATE=128).fitted_rules(board, None, None)
+
+    def causes(cycles, **changes):
+        levels.update(changes)
+        return [sum(rule.check(None, None, None) for rule in rules) for _ in range(cycles)]
+
+    assert causes(3, supply=0) == [0, 0, 0]
+    assert causes(3, supply=1, skirt=0) == [0, 64, 64]
+    assert causes(2, supply=0) == [64, 64]
+    assert causes(3, supply=1, skirt=1, gate=0) == [0, 128, 128]
+    assert causes(1, gate=1) + causes(1, gate=0) + causes(1, gate=1) + causes(2, gate=0) == [0, 0, 0, 0, 128]
 
 
 def test_both_handrails_are_watched():

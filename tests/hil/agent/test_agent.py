@@ -10,7 +10,7 @@ from sim.design.causes import cause_names
 from sim.design.design import load_design
 from sim.design.faults import KINDS, Fault
 from sim.design.signals import Signal
-from sim.mcu.registers import INDEX, REGISTER_BITS
+from sim.mcu.registers import register_bits
 from tests.hil.agent.desk import SECOND, Desk
 from tests.hil.micropython.available import needs_micropython
 
@@ -48,9 +48,9 @@ def test_it_tells_which_firmware_settings_and_channel_it_runs(desk):
 
 def test_every_register_of_the_simulator_can_be_read_by_its_name(open_desk):
     desk = open_desk(INITIAL)
-    values = desk.world.channels[0].mcu.registers.values
-    for name in REGISTER_BITS:
-        assert desk.agent.read_register(name) == values[INDEX[name]], name
+    registers = desk.world.channels[0].mcu.registers
+    for name in register_bits(INITIAL.design.wired):
+        assert desk.agent.read_register(name) == registers.values[registers.index(name)], name
 
 
 def test_a_flip_changes_one_bit_once(desk):

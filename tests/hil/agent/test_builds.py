@@ -14,7 +14,7 @@ from sim.build import Build
 from sim.design.causes import cause_names
 from sim.design.design import load_design
 from sim.design.firmware_source import FirmwareSource
-from sim.mcu.registers import REGISTER_BITS
+from sim.mcu.registers import register_bits
 from sim.trials.scenario import load_scenario
 from sim.trials.timeline import READY_US
 from sim.trials.trial import Script, Trial
@@ -94,15 +94,17 @@ def test_firmware_that_uses_the_agents_names_is_refused():
 
 def test_every_register_bit_of_the_simulator_has_its_own_place_in_an_rp2040():
     places = RegisterMap(BUILD).bits()
-    assert set(places) == {(name, bit) for name, bits in REGISTER_BITS.items() for bit in bits}
+    assert set(places) == {
+        (name, bit) for name, bits in register_bits(BUILD.design.wired).items() for bit in bits
+    }
     assert len(set(places.values())) == len(places)
 
 
-def test_the_links_uart_is_read_from_the_pin_map_and_never_guessed():
-    def control_address(line):
-        pin_map = BUILD.firmware.files["board_pico.py"].replace("LINK_UART = 0", line)
+def test_the_links_uart_is_that_of_its_pins_and_never_guessed():
+    def control_address(tx, rx):
+        pin_map = "PINS = " + repr({"link_tx": tx, "link_rx": rx})
         return RegisterMap(with_files(board_pico=pin_map)).bits()["uart.control", 0].address
 
-    assert control_address("LINK_UART: int = 1") == control_address("LINK_UART = const(1)") == 0x40038030
-    with pytest.raises(InputError, match="LINK_UART must be"):
-        control_address("LINK_UART = 2 - 1")
+    assert (control_address(12, 13), control_address(20, 21)) == (0x40034030, 0x40038030)
+    with pytest.raises(InputError, match="no UART has the pins"):
+        control_address(0, 5)

@@ -21,7 +21,8 @@ from hil.stimulus.levels import tidied
 from hil.stimulus.program import Program
 from pessrae.simulation import load_build, plan_trial
 from safety_analysis.inputs.errors import InputError
-from sim.design.faults import KINDS, NAMED_SITES, Fault
+from sim.design.design import load_design
+from sim.design.faults import KINDS, Fault, named_sites
 from sim.design.signals import INPUTS
 from sim.trials.trial import Script, Trial
 from tests.hil.bench.virtual import EXAMPLES
@@ -71,7 +72,7 @@ def test_every_input_of_the_nine_functions_can_be_stuck_at_either_level(signal):
 @pytest.mark.parametrize("name", KINDS)
 def test_every_kind_of_fault_either_switches_something_or_is_refused(name):
     kind = KINDS[name]
-    site = "Lock.causes" if kind.in_bits else NAMED_SITES[kind.sites][0]
+    site = "Lock.causes" if kind.in_bits else named_sites(kind.sites, load_design().wired)[0]
     fault = Fault(name, site, 1 if kind.unit == "level" else 50, at_us=5)
     healthy = {"encoder_a": [(10, 1), (100_000, 0)]}
     if name in (*switching.KINDS, *agent_orders.KINDS):

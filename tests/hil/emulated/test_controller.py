@@ -18,7 +18,7 @@ from sim.build import Build
 from sim.design.causes import cause_mask, cause_names
 from sim.design.design import load_design
 from sim.design.faults import Fault
-from sim.mcu.registers import INDEX, REGISTER_BITS
+from sim.mcu.registers import register_bits
 from sim.trials.trial import Script, Trial
 from tests.hil.emulated.pico import Pico, image
 from tests.hil.emulated.rig import Rig
@@ -105,15 +105,15 @@ def test_the_agent_sees_the_simulators_words_and_registers_and_a_flipped_feedbac
     assert agent.words() == BUILD.state_words
     with BUILD.world(Trial(Script((), 1_000_000))) as world:
         world.run()
-        simulated = world.channels[0].mcu.registers.values
+        simulated = world.channels[0].mcu.registers
     # Not the timer's tick: the emulator does not keep that register.
     names = [
         name
-        for name in REGISTER_BITS
+        for name in register_bits(load_design().wired)
         if name.startswith(("uart.control", "watchdog.", "gpio.line_", "gpio.encoder_b"))
     ]
     assert {name: agent.read_register(name) for name in names} == {
-        name: simulated[INDEX[name]] for name in names
+        name: simulated.values[simulated.index(name)] for name in names
     }
     assert agent.read_register("uart.divisor") == round(4 * PERIPHERAL_CLOCK_HZ / 115200)
 

@@ -24,7 +24,8 @@ SCRIPT = Script((Action(SECOND // 2, "press", subject="reset"),), SECOND)
 PRELUDE = """
 import time
 from machine import Pin
-from board_pico import PINS
+from config import wiring
+PINS, _ = wiring()
 line = Pin(PINS["line_coil"], Pin.OUT, value=1)
 """
 VARIED_STATE = """
@@ -44,7 +45,7 @@ while True:
 
 def build_of(main):
     bundled = FirmwareSource.read()
-    files = {"main.py": PRELUDE + main, "board_pico.py": bundled.files["board_pico.py"]}
+    files = {"main.py": PRELUDE + main}
     build = Build(load_design("initial"), FirmwareSource(bundled.folder, files))
     build.commissioned_flash = ()
     return build

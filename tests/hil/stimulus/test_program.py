@@ -22,7 +22,7 @@ from hil.stimulus.wiring import (
 )
 from hil.virtual.pio import output_changes
 from sim.design import signals
-from sim.design.firmware_source import FirmwareSource
+from sim.design.design import load_design
 
 GUIDE = (Path(__file__).resolve().parents[3] / "docs" / "wiring.md").read_text("utf-8")
 
@@ -90,10 +90,7 @@ def test_the_wiring_guide_gives_the_pins_that_the_code_uses():
         assert [f"GP{pin}", name] in [row[:2] for row in rows]
     for place, outputs in zip("ABCDEFGH", zip(*REGISTERS, strict=True), strict=True):
         assert [f"Q{place}", *outputs] in rows
-    pico, metro = (
-        {signal.name: pin for pin, signal in FirmwareSource.read().pins(board).items()}
-        for board in AGENT_PINS
-    )
+    pico, metro = (load_design().changed(board=board).wired.pins for board in AGENT_PINS)
     pico["strike"], pico["struck"] = AGENT_PINS["pico"]
     metro["strike"], metro["struck"] = AGENT_PINS["samd51"]
     for name, pin in pico.items():

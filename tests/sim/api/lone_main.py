@@ -10,7 +10,6 @@ from sim.design.standard import microseconds
 from sim.trials.trial import Action, Script, Trial
 
 _BUNDLED = FirmwareSource.read()
-_PIN_MAPS = {name: text for name, text in _BUNDLED.files.items() if name.startswith("board_")}
 _HARDWARE = {
     "boot_ms": 20,
     "crystal_ppm": 0,
@@ -33,7 +32,7 @@ PRESS = (Action(PRESS_US, "press", subject="reset"),)
 
 
 def build_of(main, preamble=PREAMBLE, files=None, **changes):
-    files = _PIN_MAPS | (files or {}) | {"main.py": preamble + textwrap.dedent(main)}
+    files = (files or {}) | {"main.py": preamble + textwrap.dedent(main)}
     design = load_design("initial").changed(hardware=_HARDWARE).changed(**changes)
     build = Build(design, FirmwareSource(_BUNDLED.folder, files))
     build.commissioned_flash = ()
