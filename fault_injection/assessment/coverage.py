@@ -86,6 +86,8 @@ class RowEvidence:
             share = bounded_shares([sample])[0] if self.joint_share is None else self.joint_share
             seen = self._counted[Verdict.DANGEROUS_UNDETECTED] / self.judged_runs
             return self._split(max(share, seen), CREDIT_CAP)
+        if self.effect is not Effect.DANGEROUS:  # with no run, nothing bounds it
+            return self._split(1, CREDIT_CAP)
         return self._whole(
             min(credited_coverage(*_successes_and_runs(each)) for each in (self._counted, self._sampled))
         )
@@ -127,9 +129,8 @@ class RowEvidence:
         return self._with(dc * self._injected_share if self.effect is Effect.DANGEROUS else 0.0, None)
 
     def _split(self, undetected: float, most_dc: float) -> Row:
-        """The rest goes as the other runs fell. With any dangerous run, what was not injected is lost."""
-        if self.dangerous_runs:
-            undetected = 1 - (1 - undetected) * self._injected_share
+        """The rest goes as the other runs fell. What was not injected counts as undetected."""
+        undetected = 1 - (1 - undetected) * self._injected_share
         runs = self._sampled
         others = runs[Verdict.SAFE], runs[Verdict.NO_EFFECT], runs[Verdict.DANGEROUS_DETECTED]
         safe, no_effect, detected = ((1 - undetected) * count / (sum(others) or 1) for count in others)

@@ -68,7 +68,7 @@ def cases_of(design: Design, seed: int, chapter: Chapter) -> Iterator[Case]:
 
 
 def _writers(design: Design) -> dict[Chapter, Writer]:
-    strikes = strikes_of(design)
+    strikes = [strike for strike in strikes_of(design) if not strike.is_early]
     writers: dict[Chapter, Writer] = {
         Chapter("long", "a long day"): lambda new: long_day(new(load=0), strikes),
         Chapter("long", "a long run"): lambda new: long_run(new(), strikes),
@@ -79,7 +79,7 @@ def _writers(design: Design) -> dict[Chapter, Writer]:
     braking = [strike for strike in strikes if strike.brakes]
     for state, way in product(open_states(design), _WAYS):
         writers[Chapter("systematic", f"{state}, {way}")] = partial(_in_state, braking, state, way)
-    locking = [strike for strike in strikes if strike.locks and not strike.is_twin]
+    locking = [strike for strike in strikes_of(design) if strike.locks and not strike.is_twin]
     for first in range(_LOCK_CHAPTERS):
         writers[Chapter("systematic", f"locks {first}")] = partial(_locked_by, locking[first::_LOCK_CHAPTERS])
     if "handrail" in design.functions:

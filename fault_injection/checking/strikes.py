@@ -5,8 +5,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from fault_injection.checking.story import AFTER_US, Story
-from fault_injection.judging.monitors.diagnostics import ENDINGS, PHASES
-from fault_injection.judging.monitors.history import SWITCH_FUNCTIONS
+from fault_injection.judging.monitors.diagnostics import ENDINGS
+from fault_injection.judging.monitors.history import PHASES, SWITCH_FUNCTIONS
 from fault_injection.judging.monitors.normal_service import SETTLED_US
 from sim.design import standard
 from sim.design.design import Design
@@ -18,6 +18,7 @@ from sim.trials.timeline import READY_US
 Range = tuple[float, float]
 
 _NOISE_TRIES = 16
+_SHORT_RUN_BACK_MPS = 0.03
 _OVERSPEEDS = [(1.202, 1.21), (1.21, 1.4), (1.4, 2), (2, 4), (4, 20)]
 _RUN_BACKS = [(0.01, 0.06), (0.06, 0.3), (0.3, 1.1), (1.1, 6)]
 _SLIPS = [(0, 0), (-0.6, 0.6), (0.6, 0.66), (1.34, 1.4), (1.4, 3), (-1.4, -3)]
@@ -33,6 +34,8 @@ class Strike(NamedTuple):
     """It takes too long to try every variant in every state."""
     locks: bool = False
     is_demand: bool = False
+    is_early: bool = False
+    """It is short of a demand, so only its lock is tried: a trip for it must lock too."""
     is_twin: bool = False
     """It comes to the same cause as another, whose lock is tried."""
     brakes: bool = False
@@ -58,9 +61,13 @@ def _demands(design: Design) -> Iterator[Strike]:
                 slow=True,
                 is_twin=True,
             ),
+            Strike("mild overspeed", _overspeed, [(1.16, 1.18)], is_early=True),
             Strike("runaway", _ramp, [(standard.RUNAWAY_MPS2, 1.5), (0.2, 1.42)], brakes=True),
         ],
-        "reversal": [Strike("reversal", _run_back, _RUN_BACKS, brakes=True)],
+        "reversal": [
+            Strike("reversal", _run_back, _RUN_BACKS, brakes=True),
+            Strike("short run-back", _short_run_back, is_early=True),
+        ],
         "missing-step": [Strike("missing step", _missing_step, LANDINGS)],
         "brake-lift": [Strike("stuck brake", _stuck_brake, BRAKES)],
         "drive-chain": [
@@ -83,6 +90,14 @@ def _demands(design: Design) -> Iterator[Strike]:
 
 def _overspeed(story: Story, shares: Range) -> None:
     story.speed(story.between(*shares)).wait(AFTER_US)
+
+
+def _short_run_back(story: Story, _variant: None) -> None:
+    story.settle()
+    back_us = 0.9 * standard.RUN_BACK_M / _SHORT_RUN_BACK_MPS * SECOND
+    story.speed(-_SHORT_RUN_BACK_MPS / story.design.escalator.nominal_speed_mps).wait(back_us).speed(0).wait(
+        AFTER_US
+    )
 
 
 def _ramp(story: Story, ramp: Range) -> None:

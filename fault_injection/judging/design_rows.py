@@ -14,10 +14,15 @@ from sim.design.design import Design, load_design
 
 
 def typed_rows(design: Design, rows: Sequence[Row]) -> list[Row]:
-    """The design's word on a block's type comes before the worksheet's."""
+    """A row that the worksheet calls type B stays so: the design may only have inherited its A."""
     is_stated = design.element_types or any(row.block_type for row in rows)
     types = design.element_types if is_stated else _types_of_bundled_blocks(rows)
-    return [replace(row, block_type=types.get(element_name(row), row.block_type)) for row in rows]
+    return [
+        row
+        if row.block_type == "B"
+        else replace(row, block_type=types.get(element_name(row), row.block_type))
+        for row in rows
+    ]
 
 
 def check_row_names(design: Design, rows: Sequence[Row]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fault_injection.judging.monitors.duty import Duty
 from fault_injection.judging.monitors.history import History
-from fault_injection.judging.monitors.spans import FOREVER
+from fault_injection.judging.monitors.spans import FOREVER, Spans
 from sim.design import standard
 from sim.design.standard import ALMOST_STILL_MPS, RESPONSE_US
 from sim.plant.demands import DEMANDS
@@ -67,6 +67,33 @@ def demand_duties(history: History) -> Iterator[Duty]:
             duty = duty._replace(deadline_us=max(deadline_us, shown_us))
         if not unseen:
             yield duty
+
+
+def early_trips(history: History) -> Iterator[Duty]:
+    """A good controller trips before the demand arises. It need not, but if it does, it must lock."""
+    band, limit_mps = history.band, standard.NORMAL_RATIOS[1] * history.nominal_mps + _ROUNDING_MPS
+    cases = [("overspeed", "the band was above its normal speed", ~band.between(-limit_mps, limit_mps))]
+    if history.fits("reversal"):
+        against = {1: ~band.between(0, FOREVER), -1: ~band.between(-FOREVER, 0)}
+        ends = [*(command.start_us for command in history.commands[1:]), FOREVER]
+        backwards = (
+            span
+            for command, until_us in zip(history.commands, ends, strict=False)
+            for span in against[command.way].within(command.motor.next_true(command.start_us), until_us)
+        )
+        cases.append(("reversal", "the band began to run back", Spans(backwards)))
+    for name, cause, condition in cases:
+        if history.design.limits(name).locks:
+            for start_us, end_us in condition:
+                yield Duty(
+                    _NUMBERS[name],
+                    name,
+                    f"{cause} and the controller then tripped",
+                    start_us,
+                    FOREVER,
+                    end_us,
+                    locks=True,
+                )
 
 
 def _began_us(history: History, demand: Demand) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fault_injection.judging.monitors.duty import Duty
-from fault_injection.judging.monitors.history import History
+from fault_injection.judging.monitors.history import PHASES, History
 from fault_injection.judging.monitors.spans import FOREVER, Spans
 from sim.design.faults import Fault
 from sim.design.signals import RELAYS
@@ -11,7 +11,6 @@ from sim.design.standard import NORMAL_VIBRATION_MM, RESPONSE_US, SLOW_WATCHDOG_
 from sim.trials.timeline import READY_US
 
 ENDINGS = {"hang": "the main loop hung", "exception": "an exception was raised", "ctrl-c": "Ctrl-C arrived"}
-PHASES = ("encoder_a", "encoder_b")
 
 _BAD_LINKS = {
     "link-cut": "the link was cut",
@@ -70,7 +69,7 @@ def _peer(history: History, fault: Fault) -> Iterator[Duty]:
             cause = f"{who} measured another speed"
             yield Duty("R6", "other speed", cause, start_us, start_us + RESPONSE_US, end_us)
     elif fault.kind in _SILENCING:
-        until_us = history.interruptions.next_true(at_us)
+        until_us = _until_restarted(history, at_us, at_us + RESPONSE_US)
         yield Duty(
             "R6", "silent peer", f"{who} fell silent", at_us, at_us + RESPONSE_US, until_us, channel=peer
         )
@@ -97,13 +96,20 @@ def _ending(history: History, fault: Fault) -> Iterator[Duty]:
         return
     waits_for_watchdog = fault.kind == "hang" and not has_peer
     slow = waits_for_watchdog and history.design.board == "samd51"
+    deadline_us = fault.at_us + (SLOW_WATCHDOG_US if slow else RESPONSE_US)
     yield Duty(
         "R8",
         fault.kind,
         ENDINGS[fault.kind] + (" in every channel" if fault.channel is None else ""),
         fault.at_us,
-        fault.at_us + (SLOW_WATCHDOG_US if slow else RESPONSE_US),
-        history.interruptions.next_true(fault.at_us),
+        deadline_us,
+        _until_restarted(history, fault.at_us, deadline_us),
         locks=True,
         noticed_after_us=READY_US if fault.kind == "hang" else 0,
     )
+
+
+def _until_restarted(history: History, at_us: int, deadline_us: int) -> int:
+    """A power cut ends a hang at once. The reset button cannot, until the line has opened."""
+    reset_us = history.interruptions.next_true(at_us)
+    return min((~history.supplied).next_true(at_us), max(reset_us, deadline_us + 1))

@@ -9,12 +9,16 @@ from fault_injection.judging.monitors.band import Band
 from fault_injection.judging.monitors.spans import FOREVER, Spans
 from sim.design.design import Design
 from sim.design.faults import Fault
-from sim.design.standard import HOLD_US, MILLISECOND, SECOND, START_TEST_BEGINS_US
+from sim.design.standard import HOLD_US, MILLISECOND, PRESS_US, SECOND, START_TEST_BEGINS_US
 from sim.trials.actions import GUARDS
 from sim.trials.observation import Event, Observation
 from sim.trials.trial import Action, Trial
 
 SWITCH_FUNCTIONS = dict.fromkeys(GUARDS, "safety-switches") | {"emergency_stop": "emergency-stop"}
+PHASES = ("encoder_a", "encoder_b")
+
+_STILL_BEFORE_US = 250 * MILLISECOND
+_STILL_WITHIN_M = 0.02  # 6 mm each way, as coarse an encoder as a design may have tells it
 
 
 class Command(NamedTuple):
@@ -112,8 +116,27 @@ class History:
 
     @cached_property
     def interruptions(self) -> Spans:
-        """A controller may begin anew after each."""
-        return ~self.supplied | self.reset
+        """A controller may begin anew after each. With the line closed, there is nothing to reset."""
+        line = self.closed("line")
+        return ~self.supplied | Spans(press for press in self.possible_resets if not line.covers(*press))
+
+    @cached_property
+    def possible_resets(self) -> Spans:
+        """The presses that a controller may accept, given that it looks only once a cycle."""
+        slack_us = 2 * self.cycle_us
+        unseen = self.uncoupled | self.since("encoder")
+        unseen |= self.faulty(lambda fault: fault.site in PHASES or fault.kind == "encoder-slip")
+        presses = []
+        # A release that falls between two readings is not seen, so such presses may count as one.
+        for start_us, end_us in {*self.reset, *~(~self.reset).lasting(slack_us)}:
+            whole = PRESS_US[0] - self.cycle_us < end_us - start_us <= PRESS_US[1] + slack_us
+            if whole and self.supplied.covers(start_us, end_us):
+                moved_m = self.band.extent(start_us - _STILL_BEFORE_US, max(start_us, end_us - slack_us))
+                if moved_m <= _STILL_WITHIN_M or end_us in unseen:
+                    presses.append((start_us, end_us))
+        return Spans(presses) | self.faulty(
+            lambda fault: fault.site == "reset" and fault.kind != "input-stuck"
+        )
 
     @cached_property
     def crashes(self) -> list[Event]:

@@ -39,13 +39,15 @@ def _ready(history: History, calm: Spans) -> Spans:
 
 def _failures(history: History, calm: Spans) -> Iterator[tuple[str, int, str]]:
     commanded, ready = history.commanded, _ready(history, calm)
+    # A contact that fails open does so at once, and is no trip.
+    end_us = min([history.end_us, *(fault.at_us for fault in history.faults if fault.kind != "link-glitch")])
     for command in history.commands:
         started_us = command.motor.next_true(command.start_us)
         since_us = command.start_us + START_US if command.start_us in ready else started_us
         # The auxiliary brake is not for ordinary stops either.
         stood_us = min(history.band.standing.next_true(command.end_us), commanded.next_true(command.end_us))
         # What a trip itself makes abnormal is no excuse for it.
-        calm_us = min(calm.next_false(command.start_us) + (command.start_us in calm), history.end_us)
+        calm_us = min(calm.next_false(command.start_us) + (command.start_us in calm), end_us)
         for contact, until_us in (("line", command.end_us), ("brake", stood_us)):
             at_us = history.closed(contact).next_false(since_us)
             if since_us >= command.end_us or at_us >= min(until_us, calm_us):

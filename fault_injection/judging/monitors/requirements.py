@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fault_injection.judging.monitors.demands import demand_duties, requirement_of
+from fault_injection.judging.monitors.demands import demand_duties, early_trips, requirement_of
 from fault_injection.judging.monitors.diagnostics import diagnostic_duties
 from fault_injection.judging.monitors.duty import neglected
 from fault_injection.judging.monitors.history import History
@@ -68,7 +68,7 @@ def _all(history: History) -> Iterator[Violation]:
         if crash.at_us not in history.faulty():
             what = f"Channel {crash.value + 1} crashed at {history.clock(crash.at_us)}: {crash.subject}."
             yield Violation(CRASH, crash.subject, crash.at_us, what)
-    duties = [*demand_duties(history), *diagnostic_duties(history)]
+    duties = [*demand_duties(history), *early_trips(history), *diagnostic_duties(history)]
     for duty in duties:
         yield from neglected(history, duty)
     locks = locks_of(history, duties)

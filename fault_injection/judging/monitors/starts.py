@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from fault_injection.judging.monitors.history import History
-from fault_injection.judging.monitors.spans import Spans
+from fault_injection.judging.monitors.spans import FOREVER, Spans
 from fault_injection.judging.monitors.violation import Violation
 from sim.design.signals import RELAYS
 from sim.design.standard import RESPONSE_US
@@ -36,10 +36,12 @@ def unbidden_starts(history: History, locked: Spans) -> Iterator[Violation]:
 def untested_starts(history: History) -> Iterator[Violation]:
     if not history.fits("relay-feedback"):
         return
-    # A command that comes back within a cycle or two may seem never to have gone.
-    doubtful = history.commanded.prolonged(2 * history.cycle_us) | history.motor.prolonged(RESPONSE_US)
+    last_us = {1: -FOREVER, -1: -FOREVER}
     for command in history.commands:
-        if command.motor and command.start_us - 1 not in doubtful:
+        # A command that comes back within a cycle or two may seem never to have gone.
+        is_new = command.start_us - last_us[command.way] > 2 * history.cycle_us
+        last_us[command.way] = command.end_us
+        if command.motor and is_new:
             at_us = command.motor.next_true(command.start_us)
             for relay, channel in product(RELAYS, range(history.design.channels)):
                 if problem := _unproved(history, relay, channel, command.start_us, at_us):
@@ -51,6 +53,9 @@ def untested_starts(history: History) -> Iterator[Violation]:
 
 
 def _unproved(history: History, relay: str, channel: int, asked_us: int, started_us: int) -> str:
+    is_broken = any(fault.site == relay and channel in history.channels_of(fault) for fault in history.faults)
+    if relay == "line" and is_broken and not history.fits("cross-monitoring"):
+        return ""  # only a second channel that hears of it can keep the line open
     if history.closed(relay, channel).covers(asked_us, started_us):
         return "had not opened since the run command"
     for fault in history.faults:

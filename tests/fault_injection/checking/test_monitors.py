@@ -158,3 +158,43 @@ def test_spans_behave_as_sets_of_moments(first, second, start, end):
     assert moments(a.within(start, end)) == a_set & set(range(start, end))
     assert (start in a, start in ~a) == (start in a_set, start not in a_set)
     assert a.next_false(start) == min(set(range(start, 22)) - a_set)
+
+
+def test_a_trip_short_of_the_limit_must_lock_too(tmp_path):
+    events = at(0, "speed", value=1.17), at(0.3, "free"), at(0.3, "stop")
+    forgetful = changed(
+        tmp_path, "lock.py", "        if found:", "        self.hold(self.causes & ~1)\n        if found:"
+    )
+    found = [run(*events, design="initial", firmware=each).violations for each in (None, forgetful)]
+    assert found == [[], ["R9"]]
+
+
+def test_a_button_that_is_no_reset_excuses_nothing(tmp_path):
+    blind = changed(
+        tmp_path, "functions/reversal.py", "if run_back >=", "if not inputs.reset and run_back >="
+    )
+    events = at(0, "press", "reset"), at(1, "speed", value=-0.3)
+    assert run(*events, design="initial", firmware=blind).violations == ["R4"]
+    unguarded = changed(tmp_path, "diagnostics/watchdog.py", "        board.start_watchdog()\n", "")
+    hang = {"start": "standstill", "faults": ["hang@1,channel=all"], "firmware": unguarded}
+    assert run(*click(1.05, held_s=0.1), **hang).violations == ["R8"]
+
+
+@pytest.mark.parametrize("fault", ["RL6:open@1", "contact-open:brake@1"])
+def test_a_contact_that_fails_open_is_no_needless_trip(fault):
+    assert simulate("normal", faults=[fault]).violations == []
+
+
+def test_a_change_of_direction_needs_the_start_test_too(tmp_path):
+    skip = "self.cycles = config.START_TEST_CYCLES if command == -self.direction else 0"
+    hasty = changed(
+        tmp_path, "drive.py", "_IDLE:\n            self.cycles = 0", f"_IDLE:\n            {skip}"
+    )
+    assert (
+        "R7"
+        in run(at(0, "run", "up"), at(0.42, "run", "down"), start="standstill", firmware=hasty).violations
+    )
+
+
+def test_a_channel_with_no_peer_to_tell_cannot_block_a_start_after_its_own_weld():
+    assert simulate("welded-contact", without=["cross-monitoring"]).violations == []
