@@ -1,7 +1,7 @@
 """The main job: run a campaign, or open a stored one, and assess it."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import count
@@ -131,10 +131,18 @@ def _checked(sheet: Worksheet, fitted: FittedRows, build: Build) -> list[str]:
     unused = f"{sheet.path}: columns not used: {listed_columns(sheet.unused_columns)}"
     return [
         *remarks_on(design),
+        *_unlisted_shared_parts(design, fitted),
         *sheet.warnings,
         *([unused] if sheet.unused_columns else []),
         *(text.format(", ".join(keys)) for text, keys in listings.items() if keys),
     ]
+
+
+def _unlisted_shared_parts(design: Design, fitted: FittedRows) -> Iterator[str]:
+    """Two channels make their own parts count for little, so that the figure rests on the shared ones."""
+    shares_encoder = design.wiring and design.channels > len(design.encoders)
+    if shares_encoder and not any(row.shared for row in fitted.rows):
+        yield "the channels share an encoder, but the worksheet has no shared row: every figure leaves it out"
 
 
 def _own_folder(campaign: Campaign) -> Path:

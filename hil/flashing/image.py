@@ -61,6 +61,10 @@ class Image:
 
 def controller_image(build: Build, channel: int, with_agent: bool = False) -> Image:
     """For one channel, counted from 0."""
+    for name, wire in build.design.wired.wires.items():
+        if wire.is_on_undriven:
+            cause = "its relay would be closed while the board is flashed; pull the pin to its off level"
+            raise InputError(cause, build.design.name, f"wiring.{name}")
     sources = files_with_agent(build, channel) if with_agent else build.files(channel)
     identity: dict[str, str | int] = {
         "channel": channel + 1,

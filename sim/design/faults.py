@@ -56,7 +56,7 @@ KINDS = {
     "switch-jammed": Kind("A switch stays closed, though its input circuit works", "switch"),
     "input-slow": Kind("Rising edges come late, and shorter pulses are lost", "input", "ms", (0, 1000)),
     "input-noise": Kind("Glitches of 0.1 ms on an input", "input", "per s", (0.001, 2000)),
-    "encoder-slip": Kind("The encoder turns slower than the motor; 100 is not at all", "", "%", (0, 100)),
+    "encoder-slip": Kind("The encoder turns slower than it should; 100 is not at all", "", "%", (0, 100)),
     "clock-stop": Kind("The MCU freezes with its outputs as they are, watchdog included"),
     "clock-drift": Kind("The MCU's clock runs fast, or slow if negative", "", "%", (-99, 1000)),
     "power-loss": Kind("The supply is gone", "supply"),

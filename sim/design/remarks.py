@@ -60,3 +60,5 @@ def _limits(design: Design) -> Iterator[str]:
     for name, switch in design.switches.items():
         if switch.deadline_ms < needed_ms:
             yield f"switches.{name}.deadline_ms: the bundled firmware and relays may take {needed_ms:g} ms"
+        if switch.aux_brake and not switch.locks and "cross-monitoring" in design.diagnostics:
+            yield f"switches.{name}.locks: the bundled firmware locks whenever its peer brakes; set this true"

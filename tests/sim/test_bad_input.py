@@ -22,7 +22,7 @@ BASE = 'extends = "improved"\n'
         (BASE + "channels = 3", "channels: should be less than or equal to 2"),
         (BASE + "channels = 1", "diagnostics: cross-monitoring needs two channels"),
         (BASE + 'functions = ["reversal"]', "functions: must include overspeed"),
-        (BASE + 'diagnostics = ["crc"]', "diagnostics[1]: should be 'ab-comparison'"),
+        (BASE + 'diagnostics = ["crc"]', "diagnostics: unknown diagnostic 'crc'; choose from"),
         (BASE + 'worksheet = "none.csv"', "worksheet: there is no file 'none.csv'"),
         (BASE + '[faults]\n"R1:open" = { kind = "melt" }', "unknown kind of fault 'melt'"),
         (BASE + '[faults]\n"R1:open" = { kind = "brown-out" }', "brown-out needs a range, in ms"),
@@ -70,7 +70,7 @@ def test_a_bad_scenario(cli, tmp_path, text, told):
 )
 def test_a_bad_firmware_folder(cli, tmp_path, file, text, told):
     copy = shutil.copytree(FIRMWARE, tmp_path / "mine")
-    (copy / file).unlink()
+    (copy / file).unlink(missing_ok=True)
     if text is not None:
         (copy / file).write_text(text)
     assert told in cli("simulate", "--firmware", copy).refusal
