@@ -45,12 +45,19 @@ def _passing(name: str, low: float, high: float, usual: float) -> Step:
     return move
 
 
+def _jog(story: Story) -> None:
+    for _ in range(story.draw.randint(2, 8)):
+        story.way = story.draw.choice((1, -1))
+        story.run().wait(story.between(450, 1100) * MILLISECOND).stop().wait(_pause_us(story))
+
+
 _OPERATOR: list[Step] = [
     Story.run,
     Story.stop,
     Story.settle,
     Story.start,
     _turn,
+    _jog,
     lambda story: story.press("reset", _pause_us(story)),
     lambda story: story.settle().click(),
     lambda story: story.press(story.draw.choice(list(SWITCH_FUNCTIONS)), _pause_us(story)),

@@ -82,8 +82,12 @@ def _locked(story: Story) -> int:
     return story.stopping_us + SECOND
 
 
+def _back_on(story: Story) -> int:
+    story.start().power_cut().wait(READY_US)
+    return SECOND
+
+
 def open_states(design: Design) -> dict[str, Callable[[Story], int]]:
     """Those in which the line is open, and only the auxiliary brake is left to ask for."""
-    return {"after a trip": _locked} | (
-        {"in a stop by a switch": _in_a_switch_stop} if switches_of(design) else {}
-    )
+    states = {"after a trip": _locked, "after a power cut under a run command": _back_on}
+    return states | ({"in a stop by a switch": _in_a_switch_stop} if switches_of(design) else {})

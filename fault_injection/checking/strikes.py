@@ -212,6 +212,7 @@ def _faults(design: Design) -> Iterator[Strike]:
             ("clock-drift", "", -5),
         ]
         peers += [("clock-drift", "", 12), *(("input-stuck", name, 0) for name in switches_of(design)[-2:])]
+        peers += [("input-stuck", name, 0) for name in ("run_up", "run_down")]
         yield Strike("bad peer", _bad_peer, [(*peer, each) for peer in peers for each in channels], slow=True)
     if "relay-feedback" in fitted:
         for relay in RELAYS:

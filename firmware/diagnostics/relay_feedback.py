@@ -12,17 +12,27 @@ _LINE_FEEDBACK = const(1 << 17)
 _BRAKE_FEEDBACK = const(1 << 18)
 
 
-class LineFeedback(Rule):
-    def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
-        if inputs.line_released + drive.line == 1:
+class Feedback(Rule):
+    def __init__(self) -> None:
+        super().__init__()
+        self.coil = 0
+
+    def contradicts(self, released: int, coil: int) -> bool:
+        """Each new command gets the whole time: a relay that is switched in every cycle never catches up."""
+        if coil != self.coil:
+            self.coil = coil
             self.cycles = 0
-            return 0
-        return _LINE_FEEDBACK if self.lasted(config.FEEDBACK_CYCLES) else 0
+        if released + coil == 1:
+            self.cycles = 0
+            return False
+        return self.lasted(config.FEEDBACK_CYCLES)
 
 
-class BrakeFeedback(Rule):
+class LineFeedback(Feedback):
     def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
-        if inputs.brake_released + drive.brake == 1:
-            self.cycles = 0
-            return 0
-        return _BRAKE_FEEDBACK if self.lasted(config.FEEDBACK_CYCLES) else 0
+        return _LINE_FEEDBACK if self.contradicts(inputs.line_released, drive.line) else 0
+
+
+class BrakeFeedback(Feedback):
+    def check(self, inputs: Inputs, band: Band, drive: Drive) -> int:
+        return _BRAKE_FEEDBACK if self.contradicts(inputs.brake_released, drive.brake) else 0

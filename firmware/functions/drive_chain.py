@@ -28,6 +28,8 @@ class DriveChain(Rule):
             self.cycles = 0
         elif self.lasted(_BOUNCE_CYCLES):
             return _DRIVE_CHAIN
+        if top.unmeasured or bottom.unmeasured:  # a whole step may pass unseen between two turns
+            self.free_changes = 0
         if (top.gap >= 0 and self._early(top.gap, 0)) or (bottom.gap >= 0 and self._early(bottom.gap, 1)):
             return _DRIVE_CHAIN
         # One overdue step is a missing step; at both landings at once, the band is lagging.

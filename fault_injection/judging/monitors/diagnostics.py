@@ -19,6 +19,7 @@ _BAD_LINKS = {
     "link-echo": "the link began to echo",
 }
 _SILENCING = (*ENDINGS, "power-loss", "clock-stop")
+_COMMANDS = {"run_up": 1, "run_down": -1}
 _FULL_SPEED = 0.9
 _CLEAR_DRIFT_PERCENT = 5
 
@@ -68,6 +69,11 @@ def _peer(history: History, fault: Fault) -> Iterator[Duty]:
         for start_us, end_us in (_at_full_speed(history) & steady).within(at_us, FOREVER):
             cause = f"{who} measured another speed"
             yield Duty("R6", "other speed", cause, start_us, start_us + RESPONSE_US, end_us)
+    elif fault.kind == "input-stuck" and fault.site in _COMMANDS and not fault.amount:
+        for command in (each for each in history.commands if each.way == _COMMANDS[fault.site]):
+            for start_us, end_us in command.motor.within(at_us, FOREVER):
+                cause = f"{who} saw no run command"
+                yield Duty("R6", "other command", cause, start_us, start_us + RESPONSE_US, end_us)
     elif fault.kind in _SILENCING:
         until_us = _until_restarted(history, at_us, at_us + RESPONSE_US)
         yield Duty(

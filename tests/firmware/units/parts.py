@@ -70,4 +70,4 @@ class Checked:
 
 
 def landing(travel=0, gap=-1):
-    return SimpleNamespace(travel=travel, gap=gap)
+    return SimpleNamespace(travel=travel, gap=gap, unmeasured=0)

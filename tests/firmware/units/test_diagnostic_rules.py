@@ -202,3 +202,9 @@ def test_integrity_finds_any_stuck_bit_of_any_word_in_one_round(level):
 
 def test_integrity_finds_settings_that_no_longer_add_up():
     assert Checked("diagnostics.integrity.Integrity", Mock(), [Word()], total=lambda: 1)() == "integrity"
+
+
+def test_a_relay_that_is_switched_in_every_cycle_has_not_failed():
+    check = Checked("diagnostics.relay_feedback.LineFeedback")
+    assert {check(line=coil, line_released=coil) for coil in (0, 1) * 10} == {""}
+    assert check.first_cause(line=0, line_released=0) == (CONFIG.FEEDBACK_CYCLES, "line-feedback")

@@ -211,3 +211,18 @@ def test_handrail_exactly_at_its_tolerance_works_off_no_earlier_error():
     rail = Rail(gap=11_000)
     rail.check.rule.lead = 1
     assert rail.trips_at([100] * 30) == 8
+
+
+@pytest.mark.parametrize("unsure", [0, 1])
+def test_turns_are_not_counted_while_a_landing_cannot_tell_them_from_steps(unsure):
+    landings = landing(), landing()
+    check = Checked("functions.drive_chain.DriveChain", *landings)
+
+    def turn(at):
+        landings[at].gap, landings[1 - at].gap = 0, -1
+        return check(chain=1)
+
+    landings[unsure].unmeasured = 1
+    assert [turn(at) for at in (0, 1, 0, 1)] == [""] * 4
+    landings[unsure].unmeasured = 0
+    assert [turn(0), turn(1)] == ["", "drive-chain"]
