@@ -47,17 +47,17 @@ class Recorder:
 
     def resume(self, exception=""):
         self._mcu.uart.waiting(self._mcu.now_us)
-        self._note(WAKE, self._mcu.uart.received)
+        self._note(WAKE, self._mcu.ticks[0], self._mcu.uart.received)
         self._core.resume(exception)
         self._causes.append(self._core.causes())
 
-    def interrupt(self, signal):
-        self._note(signal, b"")
-        self._core.interrupt(signal)
+    def interrupt(self, signal, at_us, ticks):
+        self._note(signal, ticks, b"")
+        self._core.interrupt(signal, at_us, ticks)
 
-    def _note(self, source, received):
+    def _note(self, source, ticks, received):
         levels = sum(level << signal for signal, level in enumerate(self._mcu.gpio.levels))
-        self._steps.append([source, self._mcu.ticks[0], levels, received])
+        self._steps.append([source, ticks, levels, received])
 
 
 def record(scenario_name):
@@ -89,7 +89,7 @@ def save_firmware(folder, sources):
 
 def save_recording(path, steps, causes):
     flash = {name: content.decode() for name, content in BUILD.commissioned_flash}
-    wiring = [[pin, int(signal)] for pin, signal in BUILD.wiring.items()]
+    wiring = list(BUILD.wiring.items())
     path.with_suffix(".json").write_text(
         json.dumps({"wiring": wiring, "flash": flash, "cycles": len(causes)})
     )

@@ -24,7 +24,7 @@ def test_each_mcu_has_its_own_modules_and_none_reaches_the_host():
 
 def test_a_module_that_boards_lack_cannot_be_imported():
     with running("import pathlib") as world:
-        assert "no module named 'pathlib' (main.py, line 6)" in world.observation().named("crash")[0].subject
+        assert "no module named 'pathlib' (main.py, line 5)" in world.observation().named("crash")[0].subject
 
 
 def test_each_mcu_has_its_own_clock_and_its_ticks_wrap_at_30_bits():
@@ -137,7 +137,7 @@ def test_firmware_that_crashes_leaves_its_pins_as_they_are_and_says_where():
     with running(CLOSE_LINE + "1 // 0", hardware={"relay_bounce_ms": 0}) as world:
         assert [closed for _, closed in contact_times(world)] == [1]
         crash = world.observation().named("crash")[0].subject
-    assert crash.startswith("ZeroDivisionError") and crash.endswith("(main.py, line 7)")
+    assert crash.startswith("ZeroDivisionError") and crash.endswith("(main.py, line 6)")
 
 
 def test_a_relay_operates_and_releases_late_and_bounces():

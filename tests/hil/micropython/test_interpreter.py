@@ -61,7 +61,7 @@ def run(main, *faults, patience_s=3):
 class TestFirmware:
     def test_it_is_micropython_that_runs_it_as_the_main_program(self):
         (crash,) = run("if __name__ == '__main__':\n    'a'.casefold()").named("crash")
-        assert crash.subject == "AttributeError: 'str' object has no attribute 'casefold' (main.py, line 7)"
+        assert crash.subject == "AttributeError: 'str' object has no attribute 'casefold' (main.py, line 8)"
 
     def test_an_endless_loop_is_a_hang_that_leaves_the_pins_as_they_are(self):
         observation = run("time.sleep_ms(20)\nwhile True:\n    pass", patience_s=0.3)
