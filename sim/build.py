@@ -42,7 +42,7 @@ class Build:
 
     def files(self, channel: int) -> dict[str, str]:
         """Everything that goes on one channel's board."""
-        return self.firmware.files | {GENERATED: config_text(self.design, self.firmware, channel)}
+        return self.firmware.files | {GENERATED: config_text(self.design, self.firmware, self.pins, channel)}
 
     @cached_property
     def bare(self) -> "Build":

@@ -3,6 +3,7 @@
 import hashlib
 import math
 
+from sim.design.boards import PinId
 from sim.design.causes import cause_mask, own_causes
 from sim.design.design import Design
 from sim.design.firmware_source import FirmwareSource
@@ -18,7 +19,7 @@ _STEP_WEAR_MM = 8
 _FASTEST_NORMAL = 1.1
 
 
-def config_text(design: Design, firmware: FirmwareSource, channel: int) -> str:
+def config_text(design: Design, firmware: FirmwareSource, pins: dict[str, PinId], channel: int) -> str:
     """The text of `config.py` for one channel, counted from 0."""
     fitted = design.functions + design.diagnostics
     values = settings(design, channel)
@@ -27,13 +28,16 @@ def config_text(design: Design, firmware: FirmwareSource, channel: int) -> str:
         of_channels = [settings(design, each) for each in range(len(design.encoders))]
         identity = hashlib.sha256(repr((firmware.hash, fitted, *of_channels)).encode()).digest()
         values |= {"CHANNEL": channel, "BUILD_ID": int.from_bytes(identity[:2])}
-    wiring = design.wired
     lines = ["# Generated from a design. Change the design, not this file."]
-    lines += [f"BOARD = {design.board!r}", f"FITTED = {fitted!r}", f"ACTIVE_LOW = {wiring.active_low!r}"]
+    lines += [
+        f"BOARD = {design.board!r}",
+        f"FITTED = {fitted!r}",
+        f"ACTIVE_LOW = {design.wired.active_low!r}",
+    ]
     lines.append(f"OWN_SWITCHES = {tuple((name, _cause_setting(name)) for name in design.switches)!r}")
     lines += [f"{name} = {value}" for name, value in values.items()]
     # As a function, the pins take no memory once the board is set up.
-    lines += ["def wiring():", f"    return {wiring.pins!r}, {link_uart(wiring.pins, design.board)}"]
+    lines += ["def wiring():", f"    return {pins!r}, {link_uart(pins, design.board)}"]
     if "integrity" in fitted:
         lines += [f"CHECKSUM = {sum(values.values())}", "def total():", "    return " + " + ".join(values)]
     return "\n".join(lines) + "\n"

@@ -21,6 +21,7 @@ from sim.design.causes import cause_names
 from sim.design.design import load_design
 from sim.trials.scenario import bundled_scenarios, load_scenario
 from sim.trials.trial import Trial
+from tests.boards import EXAMPLES, RELAY_MODULE, rewired
 from tests.firmware.under_test import firmware
 
 BUILD = Build(load_design("improved"), firmware())
@@ -60,10 +61,10 @@ class Recorder:
         self._steps.append([source, ticks, levels, received])
 
 
-def record(scenario_name):
+def record(scenario_name, build=BUILD):
     """The steps of channel 1's first boot, and its causes after each cycle."""
     scenario = load_scenario(scenario_name)
-    script = scenario.script(BUILD.design)
+    script = scenario.script(build.design)
     boots = []
 
     def interpreter(build, channel):
@@ -75,8 +76,8 @@ def record(scenario_name):
 
         return make if channel else boot
 
-    faults = tuple(parse_fault(text, BUILD, script) for text in scenario.faults)
-    with BUILD.world(Trial(script, faults), interpreter) as world:
+    faults = tuple(parse_fault(text, build, script) for text in scenario.faults)
+    with build.world(Trial(script, faults), interpreter) as world:
         world.run()
     return boots[0]
 
@@ -87,9 +88,9 @@ def save_firmware(folder, sources):
         (folder / name).write_bytes(content)
 
 
-def save_recording(path, steps, causes):
-    flash = {name: content.decode() for name, content in BUILD.commissioned_flash}
-    wiring = list(BUILD.wiring.items())
+def save_recording(path, steps, causes, build=BUILD):
+    flash = {name: content.decode() for name, content in build.commissioned_flash}
+    wiring = list(build.wiring.items())
     path.with_suffix(".json").write_text(
         json.dumps({"wiring": wiring, "flash": flash, "cycles": len(causes)})
     )
@@ -156,6 +157,15 @@ def test_the_replay_has_interrupts_a_trip_and_a_tick_wrap_while_the_band_moves(r
 
 def test_the_agent_allocates_nothing_while_it_is_idle(recorded, replayed):
     assert replayed["test build"] == {"ending": "", "causes": recorded["overspeed"][1]}
+
+
+def test_nothing_is_allocated_for_an_own_switch_or_a_signal_that_is_not_wired(tmp_path):
+    build = Build(rewired(RELAY_MODULE, line_coil=20, brake_coil=21), firmware())
+    steps, causes = record(EXAMPLES / "skirt-pressed.toml", build)
+    save_firmware(tmp_path / "firmware", build.files(0))
+    save_recording(tmp_path / "skirt", steps, causes, build)
+    assert "skirt" in cause_names(causes[-1], build.design.causes)
+    assert list(replay(tmp_path, [("firmware", "skirt")])) == [{"ending": "", "causes": causes}]
 
 
 @pytest.mark.parametrize("variant", ["float in the cycle", "large integer in a handler"])

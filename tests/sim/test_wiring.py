@@ -166,6 +166,12 @@ def test_a_switch_that_the_board_lacks_cannot_be_pressed():
         pessrae.simulate(Scenario(duration_s=1, events=[at(0, "press", "comb")]), design=RELAY_MODULE)
 
 
+def test_a_pin_map_left_in_a_new_copy_of_the_firmware_gives_it_those_pins():
+    pins = REFERENCE.wired.pins | {"line_coil": 28}
+    files = FirmwareSource.read().files | {"board_pico.py": f"PINS = {pins}"}
+    assert "'line_coil': 28" in Build(REFERENCE, FirmwareSource(EXAMPLES, files)).files(0)["config.py"]
+
+
 def test_a_pin_map_in_the_firmware_must_agree_with_a_stated_wiring():
     firmware = FirmwareSource(EXAMPLES, {"main.py": "", "board_pico.py": "PINS = {'line_coil': 7}"})
     with pytest.raises(
