@@ -129,9 +129,9 @@ def test_a_main_loop_may_be_in_a_function(before, first, in_loop):
 
 def test_an_interrupt_that_one_run_switches_off_is_on_in_the_next():
     board = SOURCE.files["board.py"].replace(
-        "self.encoder_a =", "self.phases = phases\n        self.encoder_a ="
+        "self.encoder_a =", "self.phase = sense('encoder_a')\n        self.encoder_a ="
     )
-    build = with_main("", "if controller.lock.causes:\n board.phases[0].irq(None)", board=board)
+    build = with_main("", "if controller.lock.causes:\n board.phase.irq(None)", board=board)
     faults = [Fault("bit-flip", "config.OVERSPEED", bit=10, at_us=2_500_000), *APART]
     assert assert_identical_events(build, overspeed(bare=True), faults) > 1
 
