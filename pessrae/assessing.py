@@ -21,6 +21,7 @@ from fault_injection.judging.space import FaultSpace
 from fault_injection.store import FILE_NAME, Store
 from fault_injection.targets.choice import TargetChoice
 from fault_injection.targets.simulator import Simulator
+from pessrae.refusal import explained
 from pessrae.simulation import DEFAULT_FOLDER, load_build
 from safety_analysis.fmeda.reader import read_worksheet
 from safety_analysis.fmeda.worksheet import Worksheet, safety_functions_of
@@ -80,7 +81,7 @@ def assess(
         try:
             run_campaign(store, space, executor, progress)
         except UnsoundBaseline as error:
-            raise UnsoundBaseline(f"{error}{_what_the_check_adds(found)}") from None
+            raise explained(error, campaign, folder, found) from None
         return Assessment(store)
 
 
@@ -99,13 +100,6 @@ def _check(
     simulated = replace(store.campaign, target=TargetChoice())
     with closing(executor_for(simulated, jobs, scheduler)) as own:
         return run_search(simulated, own, store.folder, progress)
-
-
-def _what_the_check_adds(found: CheckResult | None) -> str:
-    if not (found and found.violations):
-        return ""
-    first = found.scenario_file(found.violations[0])
-    return f"; the check found {', '.join(found.broken)} broken, as in {first}"
 
 
 def _checked(sheet: Worksheet, design: Design) -> list[str]:

@@ -42,7 +42,7 @@ def _check_without(diagnostic: str, space: FaultSpace, executor: Executor) -> No
     try:
         list(executor.answers(_baseline_jobs(space, diagnostic)))
     except UnsoundBaseline as error:
-        raise UnsoundBaseline(f"without {diagnostic} and {error}") from None
+        raise UnsoundBaseline(f"without {diagnostic} and {error}", error.run, diagnostic) from None
 
 
 def _baseline(space: FaultSpace, executor: Executor, progress: Progress) -> dict[str, object]:

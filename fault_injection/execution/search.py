@@ -5,12 +5,12 @@ from pathlib import Path
 from time import monotonic
 
 from fault_injection.campaign import Campaign
-from fault_injection.checking.case import scenario_text
 from fault_injection.checking.plan import Chapter, default_chapters, further_chapters
 from fault_injection.checking.result import CheckResult, Counterexample
 from fault_injection.checking.searcher import Lead, Tally
 from fault_injection.execution.worker import Executor, Progress
 from fault_injection.judging.monitors.requirements import requirements_of
+from fault_injection.judging.scenario_text import scenario_text
 from sim.mcu.reach import Lines, Reach
 
 _CHAPTERS_IN_A_ROUND = 16  # for each worker; the clock is read between rounds

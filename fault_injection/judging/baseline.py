@@ -1,22 +1,56 @@
 """The fault-free runs with which a campaign starts. Without them no verdict would mean anything."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
 from fault_injection.experiment import Response, Service
 from fault_injection.judging.judge import responses_of
 from fault_injection.judging.probes import Probe
-from fault_injection.judging.questions import answer_to
+from fault_injection.judging.questions import Answer, answer_to
 from fault_injection.judging.routine import Routine
 from fault_injection.targets.target import CannotInject, Target
 from sim.design.causes import cause_names
 from sim.design.design import Design
 from sim.design.standard import HOLD_US, SECOND
 from sim.trials.observation import Observation
+from sim.trials.timeline import READY_US
+from sim.trials.trial import Trial
+
+
+class FaultFreeRun(NamedTuple):
+    """It can be made for any design, and so tried again with other settings."""
+
+    service: Service
+    locked: bool
+    bare: bool
+    probe_name: str = ""
+    """With none, the line must stay closed."""
+
+    def probe(self, routine: Routine) -> Probe | None:
+        return (routine.refused_start or routine.probes[self.probe_name]) if self.probe_name else None
+
+    def trial(self, routine: Routine) -> Trial:
+        if probe := self.probe(routine):
+            return routine.demand(probe, (), bare=self.bare)
+        return routine.bare_lead_in(()) if self.bare else routine.reveal(())
+
+    def routine(self, design: Design) -> Routine:
+        return Routine(design, self.service, self.locked)
 
 
 class UnsoundBaseline(Exception):  # noqa: N818
     """With no fault at all, the controller trips or misses a demand."""
+
+    def __init__(self, problem: str, run: FaultFreeRun | None = None, without: str = "") -> None:
+        super().__init__(problem)
+        self.run = run
+        self.without = without
+        """A diagnostic that the campaign had switched off."""
+        self.scenario: Path | None = None
+        """The file that shows it, once that is written."""
+        self.bare_design: Path | None = None
+        """The design to run that file on, if it was the bare channel that failed."""
 
 
 @dataclass(frozen=True)
@@ -29,34 +63,39 @@ class Baseline:
 
 def check_baseline(design: Design, target: Target, service: Service, locked: bool) -> Baseline:
     routine = Routine(design, service, locked)
-    way = f"going {'up' if service.direction > 0 else 'down'} with {service.load:.0%} load"
-    lead_in = routine.bare_lead_in(())
-    for who, trial in (("the design", routine.reveal(())), ("the bare channel", lead_in)):
-        assert trial.watch
-        seen = target.run(trial)
-        if (opened_us := seen.opened_within("line", trial.watch.windows)) is not None:
-            problem = f"has the line open at {opened_us / SECOND:.2f} s"
-            raise UnsoundBaseline(f"with no fault, {way}, {who} {problem}{_why(seen, opened_us + HOLD_US)}")
+    full, bare = FaultFreeRun(service, locked, bare=False), FaultFreeRun(service, locked, bare=True)
+    for run in (full, bare):
+        check_run(run, routine, target)
 
     responses: list[Response] = []
     unprobed = []
-    for probe in [routine.refused_start] if routine.refused_start else routine.probes.values():
+    for name in [routine.refused_start.name] if routine.refused_start else routine.probes:
         try:
-            responses += _probe(routine, target, probe, way)
+            responses += responses_of(check_run(full._replace(probe_name=name), routine, target))
+            check_run(bare._replace(probe_name=name), routine, target)
         except CannotInject:
-            unprobed.append(probe.name)
+            unprobed.append(name)
     return Baseline(tuple(responses), tuple(unprobed))
 
 
-def _probe(routine: Routine, target: Target, probe: Probe, way: str) -> Iterator[Response]:
-    for who, bare in (("the design", False), ("the bare channel", True)):
-        trial = routine.demand(probe, (), bare=bare)
-        seen = target.run(trial)
+def check_run(run: FaultFreeRun, routine: Routine, target: Target) -> dict[str, Answer]:
+    """Gives the answer to its probe, if it has one. A time in an error counts as a scenario's does."""
+    trial = run.trial(routine)
+    assert trial.watch
+    seen = target.run(trial)
+    if run.probe_name:
         answer = answer_to(trial, seen)
-        if answer.missed or answer.opened_us is None:
-            raise UnsoundBaseline(f"with no fault, {way}, {who} misses the demand {probe.name}{_why(seen)}")
-        if not bare:
-            yield from responses_of({probe.name: answer})
+        if not answer.missed and answer.opened_us is not None:
+            return {run.probe_name: answer}
+        problem = f"misses the demand {run.probe_name}{_why(seen)}"
+    elif (opened_us := seen.opened_within("line", trial.watch.windows)) is None:
+        return {}
+    else:
+        at_s = (opened_us - READY_US) / SECOND
+        problem = f"has the line open at {at_s:.2f} s{_why(seen, opened_us + HOLD_US)}"
+    way = f"going {'up' if run.service.direction > 0 else 'down'} with {run.service.load:.0%} load"
+    who = "the bare channel" if run.bare else "the design"
+    raise UnsoundBaseline(f"with no fault, {way}, {who} {problem}", run)
 
 
 def _why(seen: Observation, at_us: int | None = None) -> str:

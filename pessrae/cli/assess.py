@@ -1,7 +1,9 @@
 """`pessrae assess`: break every part, and report the FMEDA that was measured."""
 
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from threading import Timer
@@ -15,6 +17,7 @@ from pessrae.cli.parameters import FOLDER, jobs_option, seed_option
 from pessrae.cli.table_options import table_options
 
 if TYPE_CHECKING:
+    from fault_injection.judging.baseline import UnsoundBaseline
     from safety_analysis.inputs.table.options import TableOptions
 
 _WORKERS_BUSY_S = 2
@@ -103,13 +106,25 @@ def command(
                 progress=progress,
                 warn=warn,
             )
-    except (UnsoundBaseline, CannotInject) as error:
+    except UnsoundBaseline as error:
+        raise click.ClickException(f"refused: {error}\n  {_command_that_shows(error, chosen)}") from None
+    except CannotInject as error:
         raise click.ClickException(f"refused: {error}") from None
     except TargetError as error:
         raise click.ClickException(f"stopped: {error}") from None
     from pessrae.cli.assessment_output import publish
 
     return publish(assessment, assessment.folder, as_json, chosen.arguments)
+
+
+def _command_that_shows(error: "UnsoundBaseline", chosen: DesignOptions) -> str:
+    if error.bare_design:
+        # A bench's boards hold the full design, so only the other targets can run this one.
+        target = chosen.target if chosen.target == "micropython" else "sim"
+        chosen = replace(chosen, given_design=str(error.bare_design), without=(), target=target)
+    elif error.without:
+        chosen = replace(chosen, without=(*chosen.without, error.without))
+    return shlex.join(["pessrae", "simulate", str(error.scenario), *chosen.arguments])
 
 
 @contextmanager

@@ -5,9 +5,9 @@ import xml.etree.ElementTree as ET
 import pytest
 
 import pessrae
-from fault_injection.checking.case import scenario_text
 from fault_injection.checking.plan import Chapter, cases_of, default_chapters, generated_chapter
 from fault_injection.checking.searcher import Searcher
+from fault_injection.judging.scenario_text import scenario_text
 from fault_injection.mutation.check_worker import broken_requirement
 from fault_injection.targets.choice import TargetChoice
 from fault_injection.targets.simulator import PlainSimulator
