@@ -7,11 +7,11 @@ from importlib.metadata import distribution
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from pessrae import project
 from safety_analysis.inputs.errors import InputError
 from sim.design import design, firmware_source
 
-_PACKAGE = Path(__file__).parent
-TEMPLATES = _PACKAGE / "templates" / "project"
+TEMPLATES = Path(__file__).parent / "templates" / "project"
 WORKFLOW = ".github/workflows/pessrae.yml"
 
 _MOST_NAMED = 6
@@ -24,6 +24,7 @@ def project_files(source: str, small: bool = False) -> dict[str, str]:
         cause = "must be a URL or a path; pip would look a bare name up on PyPI, where pessrae is not"
         raise InputError(cause, place="--source")
     return {
+        project.FILE_NAME: _text(TEMPLATES / "pessrae.toml.in"),
         "design.toml": _text(TEMPLATES / "small.toml") if small else _whole_design(),
         "design.csv": _text(TEMPLATES / "small.csv" if small else design.BUNDLED / "improved.csv"),
         "bench.toml": _text(TEMPLATES / "bench.toml"),
@@ -37,7 +38,7 @@ def project_files(source: str, small: bool = False) -> dict[str, str]:
 
 def copied_files(name: str) -> dict[str, str]:
     """A clone's folder `examples` or `firmware`, as text by relative path."""
-    folder = {"examples": _examples(), "firmware": firmware_source.BUNDLED}[name]
+    folder = firmware_source.BUNDLED.with_name(name)
     paths = [path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file()]
     if not paths:
         raise InputError(f"this installation has no {name}; take them from a clone", place="--copy")
@@ -77,12 +78,6 @@ def installed_source() -> str:
 
 def is_remote(source: str) -> bool:
     return urlsplit(source).hostname not in (None, "localhost")
-
-
-def _examples() -> Path:
-    """A wheel has them inside this package, and a clone beside it."""
-    packaged = _PACKAGE / "examples"
-    return packaged if packaged.is_dir() else _PACKAGE.parent / "examples"
 
 
 def _whole_design() -> str:

@@ -1,8 +1,7 @@
 """What the `bench` fixture gives to a test."""
 
 import json
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ import pytest
 from fault_injection.judging.outcome import Outcome
 from fault_injection.targets.choice import TargetChoice
 from fault_injection.targets.target import CannotInject, Target, TargetError
+from pessrae.project import BUNDLED, find_project, settings_of
 from pessrae.simulation import Profile, Recording, load_build, plan_trial
 from safety_analysis.inputs.errors import InputError
 from sim.build import Build
@@ -21,6 +21,8 @@ from sim.trials.scenario import Scenario
 class OpenTarget(NamedTuple):
     build: Build
     target: Target
+    taken: str
+    """What came from a project, in words."""
 
 
 class Bench:
@@ -30,6 +32,8 @@ class Bench:
         self.design = opened.build.design
         self.target = opened.target.name
         test.user_properties.append(("pessrae_target", self.target))
+        if opened.taken:
+            test.user_properties.append(("pessrae_project", opened.taken))
 
     def run(
         self,
@@ -57,34 +61,50 @@ class Bench:
         raise _failure(problem)
 
 
-@contextmanager
-def open_target(config: pytest.Config) -> Iterator[OpenTarget]:
-    """One for the whole session, since a bench takes a while to open."""
-    opened = _open(config)
-    if isinstance(opened, str):
-        raise _failure(opened)
-    with closing(opened.target):
-        yield opened
+class Targets:
+    """Keeps a target open from test to test, since a bench takes a while to open. One at a time."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        self._config = config
+        self._project: Path | None = None
+        self._opened: OpenTarget | str | None = None
+        """Or why it could not be opened."""
+
+    def bench_for(self, test: pytest.Item) -> Bench:
+        project = find_project(test.path.parent) or find_project(self._config.invocation_params.dir)
+        if self._opened is None or project != self._project:
+            self.close()
+            self._project, self._opened = project, _open(self._config, project)
+        if isinstance(self._opened, str):
+            raise _failure(self._opened)
+        return Bench(self._opened, test)
+
+    def close(self) -> None:
+        opened, self._opened = self._opened, None
+        if isinstance(opened, OpenTarget):
+            opened.target.close()
 
 
-def _open(config: pytest.Config) -> OpenTarget | str:
-    choice = TargetChoice(_setting(config, "target", ["sim", "micropython"]))
+def _open(config: pytest.Config, project: Path | None) -> OpenTarget | str:
+    choice = TargetChoice(_given(config, "target", ["sim", "micropython"]) or "sim")
     if choice.exclusive and getattr(config, "workerinput", {}).get("workercount", 1) > 1:
         return "a bench serves one process at a time; run these tests without -n"
     try:
-        design, firmware = _setting(config, "design", bundled_designs()), _setting(config, "firmware", [""])
-        build = load_build(design, firmware or None)
-        return OpenTarget(build, choice.open(build))
+        design, firmware, taken = settings_of(
+            project, _given(config, "design", bundled_designs()), _given(config, "firmware", ["", BUNDLED])
+        )
+        build = load_build(design, firmware)
+        return OpenTarget(build, choice.open(build), taken)
     except (InputError, TargetError, OSError) as error:
         return str(error)
 
 
-def _setting(config: pytest.Config, name: str, words: list[str]) -> str:
+def _given(config: pytest.Config, name: str, words: list[str]) -> str | None:
     """A path counts from where it was written: the command line, or the configuration file."""
     value, folder = config.getoption(f"pessrae_{name}"), config.invocation_params.dir
     if value is None:
-        value, folder = config.getini(f"pessrae_{name}"), config.rootpath
-    return str(value if value in words else folder / value)
+        value, folder = config.getini(f"pessrae_{name}") or None, config.rootpath
+    return None if value is None else str(value if value in words else folder / value)
 
 
 def _failure(problem: str) -> BaseException:

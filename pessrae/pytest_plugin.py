@@ -6,17 +6,18 @@ pytest loads this in every run of every project, so it imports nothing until a t
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing
 from typing import TYPE_CHECKING
 
 import pytest
 
 if TYPE_CHECKING:
-    from pessrae.pytest_bench import Bench, OpenTarget
+    from pessrae.pytest_bench import Bench, Targets
 
 _OPTIONS = {
     "target": ("sim", "sim|micropython|BENCH.toml", "What the bench fixture runs on."),
-    "design": ("improved", "NAME|FILE", "The design that it runs."),
-    "firmware": ("", "DIR", "A firmware folder in place of the bundled one."),
+    "design": ("", "NAME|FILE", "The design that it runs, in place of the one in pessrae.toml."),
+    "firmware": ("", "DIR|bundled", "The firmware that it runs, in place of the one in pessrae.toml."),
 }
 
 
@@ -27,17 +28,23 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         parser.addini(f"pessrae_{name}", meaning, default=default)
 
 
-@pytest.fixture(scope="session")
-def _pessrae_target(pytestconfig: pytest.Config) -> Iterator[OpenTarget]:
-    from pessrae.pytest_bench import open_target
+def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
+    """Says what came from a project. The reports carry it, since xdist runs the tests elsewhere."""
+    reports = (report for alike in terminalreporter.stats.values() for report in alike)
+    properties = (each for report in reports for each in getattr(report, "user_properties", ()))
+    for taken in sorted({value for name, value in properties if name == "pessrae_project"}):
+        terminalreporter.write_line(f"pessrae: {taken}")
 
-    with open_target(pytestconfig) as target:
-        yield target
+
+@pytest.fixture(scope="session")
+def _pessrae_targets(pytestconfig: pytest.Config) -> Iterator[Targets]:
+    from pessrae.pytest_bench import Targets
+
+    with closing(Targets(pytestconfig)) as targets:
+        yield targets
 
 
 @pytest.fixture
-def bench(_pessrae_target: OpenTarget, request: pytest.FixtureRequest) -> Bench:
+def bench(_pessrae_targets: Targets, request: pytest.FixtureRequest) -> Bench:
     """Runs the escalator's controller on --pessrae-target: `bench.run("overspeed", faults=[...])`."""
-    from pessrae.pytest_bench import Bench
-
-    return Bench(_pessrae_target, request.node)
+    return _pessrae_targets.bench_for(request.node)

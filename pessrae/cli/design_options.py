@@ -3,27 +3,34 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from pessrae.cli.option_group import option_group
-from pessrae.cli.parameters import PATH
+from pessrae.cli.output import note, warn
 from safety_analysis.inputs.errors import InputError
 
 if TYPE_CHECKING:
+    from pessrae.project import Settings
     from sim.build import Build
 
+firmware_option = click.option(
+    "--firmware",
+    "given_firmware",
+    metavar="DIR|bundled",
+    help="Your copy of the firmware. [default: as in pessrae.toml, or else bundled]",
+)
 _BUILD_OPTIONS = {
-    "design": click.option(
+    "given_design": click.option(
         "--design",
-        default="improved",
-        show_default=True,
+        "given_design",
         metavar="NAME|FILE",
-        help="improved, initial, or a design file.",
+        help="improved, initial, or a design file. [default: as in pessrae.toml, or else improved]",
     ),
-    "firmware": click.option("--firmware", type=PATH, metavar="DIR", help="Your copy of the firmware."),
+    "given_firmware": firmware_option,
     "without": click.option(
         "--without",
         multiple=True,
@@ -40,11 +47,37 @@ target_option = click.option(
 )
 
 
+def settle(design: str | None, firmware: str | None) -> "Settings":
+    """Fills in from the project what the command line left out, and says so."""
+    from pessrae.project import FILE_NAME, find_project, overlooked_firmware, settings_of
+
+    project = find_project(Path.cwd())
+    settings = settings_of(project, design, firmware)
+    if settings.taken:
+        note(settings.taken)
+    if project is None and firmware is None and (copy := overlooked_firmware(Path())):
+        warn(f"this uses the bundled firmware, not {copy}/; give --firmware, or state it in {FILE_NAME}")
+    return settings
+
+
 @dataclass(frozen=True)
 class BuildOptions:
-    design: str
-    firmware: Path | None
+    given_design: str | None
+    given_firmware: str | None
     without: tuple[str, ...]
+
+    @cached_property
+    def _settings(self) -> "Settings":
+        """Only when asked for, since such as --list needs no project."""
+        return settle(self.given_design, self.given_firmware)
+
+    @property
+    def design(self) -> str:
+        return self._settings.design
+
+    @property
+    def firmware(self) -> Path | None:
+        return self._settings.firmware
 
     def build(self) -> "Build":
         from pessrae.simulation import load_build
@@ -63,10 +96,11 @@ class DesignOptions(BuildOptions):
 
     @property
     def arguments(self) -> list[str]:
-        """What makes another command use the same. Defaults are left out."""
-        given = [("design", self.design), ("firmware", self.firmware), ("target", self.target)]
+        """What makes another command in this folder use the same."""
+        target = None if self.target == "sim" else self.target
+        given = [("design", self.given_design), ("firmware", self.given_firmware), ("target", target)]
         given += (("without", name) for name in self.without)
-        return [f"--{name}={value}" for name, value in given if value not in (None, "improved", "sim")]
+        return [f"--{name}={value}" for name, value in given if value is not None]
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from pessrae.cli.output import json_option, print_json, warn
+from pessrae.cli.output import json_option, note, print_json, warn
 from pessrae.cli.parameters import FOLDER
 
 _EXAMPLE = """\b
@@ -27,11 +27,11 @@ Examples:
 @click.option(
     "--copy",
     type=click.Choice(["examples", "firmware"]),
-    help="Write only this folder: the manual's examples, or a firmware to change and give to --firmware.",
+    help="Write only this folder: the manual's examples, or a firmware to change, which the project adopts.",
 )
 @json_option
 def command(folder: Path, small: bool, source: str | None, copy: str | None, as_json: bool) -> None:
-    """Write a design, worksheet, bench file, test and CI job.
+    """Write a project: design, worksheet, bench file, test and CI job.
 
     They go into DIR, by default the current folder. If one of them is there already, nothing is written.
     """
@@ -48,6 +48,8 @@ def _copy_folder(folder: Path, name: str, as_json: bool) -> None:
 
     files = copied_files(name)
     write_project(folder, files)
+    if name == "firmware":
+        _adopt_firmware(folder)
     if as_json:
         print_json({"folder": str(folder), "files": list(files)})
     else:
@@ -60,6 +62,7 @@ def _start_project(folder: Path, small: bool, source: str | None, as_json: bool)
     chosen = installed_source() if source is None else source
     files = project_files(chosen, small)
     write_project(folder, files)
+    _adopt_firmware(folder)
     if source is None and not is_remote(chosen):
         warn(f"{WORKFLOW} installs from {chosen}; change PESSRAE_SOURCE if your CI cannot reach that")
     if as_json:
@@ -70,4 +73,13 @@ def _start_project(folder: Path, small: bool, source: str | None, as_json: bool)
     click.echo("\nNext, in that folder:")
     if not find_spec("pytest"):
         click.echo("  pip install pytest")
-    click.echo("  pytest\n  pessrae assess --design design.toml --out results")
+    click.echo("  pytest\n  pessrae assess --out results")
+
+
+def _adopt_firmware(folder: Path) -> None:
+    """So that no test or CI job goes on judging the bundled firmware while the user changes a copy."""
+    from pessrae.project import find_project, firmware_in, state_firmware
+
+    project, firmware = find_project(folder), firmware_in(folder)
+    if project and firmware:
+        note(state_firmware(project, firmware))

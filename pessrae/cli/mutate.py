@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from pessrae.cli.design_options import firmware_option, running_on, settle
 from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json
 from pessrae.cli.parameters import FOLDER, jobs_option, seed_option
 
@@ -25,7 +26,7 @@ Examples; the first in a checkout, after a change to one rule:
 @click.command(epilog=_EXAMPLE)
 @click.option("--only", multiple=True, metavar="FILE", help="Such as lock.py or 'functions/*'. Repeatable.")
 @click.option("--quick", is_flag=True, help="Use only the unit tests; a survivor then costs little time.")
-@click.option("--firmware", type=FOLDER, metavar="DIR", help="Mutate your copy of the firmware.")
+@firmware_option
 @click.option("--tests", type=FOLDER, metavar="DIR", help="[default: tests/firmware of the checkout]")
 @click.option(
     "--judge",
@@ -34,7 +35,9 @@ Examples; the first in a checkout, after a change to one rule:
     show_default=True,
     help="What must notice: the firmware's tests, or `pessrae check` alone.",
 )
-@click.option("--design", metavar="NAME|FILE", help="For --judge check. [default: improved]")
+@click.option(
+    "--design", metavar="NAME|FILE", help="For --judge check. [default: as in pessrae.toml, or else improved]"
+)
 @click.option("--sample", type=click.IntRange(1), metavar="N", help="Try only this many, drawn at random.")
 @seed_option("For the sample and the check.")
 @jobs_option
@@ -42,7 +45,7 @@ Examples; the first in a checkout, after a change to one rule:
 def command(
     only: tuple[str, ...],
     quick: bool,
-    firmware: Path | None,
+    given_firmware: str | None,
     tests: Path | None,
     judge: str,
     design: str | None,
@@ -66,6 +69,8 @@ def command(
         raise click.UsageError("--quick and --tests need --judge tests")
     if judge == "tests" and design:
         raise click.UsageError("--design needs --judge check")
+    # The tests choose their own designs, so for them none is taken from the project.
+    design, firmware, _ = settle(design if judge == "check" else "improved", given_firmware)
     source = FirmwareSource.read(firmware)
     chosen = _by_check(design, firmware, seed, jobs) if judge == "check" else by_tests(find_tests(tests))
     try:
@@ -81,13 +86,12 @@ def command(
     return 0 if result.passed else EXIT_CHECK_FAILED
 
 
-def _by_check(design: str | None, firmware: Path | None, seed: int, jobs: int | None) -> "Judge":
+def _by_check(design: str, firmware: Path | None, seed: int, jobs: int | None) -> "Judge":
     from fault_injection.mutation.run import by_check
     from pessrae.checking import check
-    from pessrae.cli.design_options import running_on
     from sim.design.design import load_design
 
-    loaded = load_design(design or "improved")
+    loaded = load_design(design)
     with running_on("sim"), TemporaryDirectory() as scratch:
         unchanged = check(loaded, out=scratch, firmware=firmware, seed=seed, jobs=jobs)
     if not unchanged.passed:

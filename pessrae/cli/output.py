@@ -21,5 +21,9 @@ def print_json(result: Mapping[str, Any]) -> None:
     click.echo(json.dumps(result, indent=2, allow_nan=False))
 
 
+def note(message: str) -> None:
+    click.echo(f"note: {message}", err=True)
+
+
 def warn(message: str) -> None:
     click.echo(f"warning: {message}", err=True)

@@ -8,6 +8,7 @@ import tomli_w
 
 from fault_injection.assessment.assessment import Assessment
 from fault_injection.campaign import Campaign
+from pessrae.project import BUNDLED
 from safety_analysis.fmeda.reader import read_worksheet
 from sim.design.design import bundled_designs, load_design
 from sim.design.firmware_source import FirmwareSource
@@ -50,8 +51,11 @@ def _inline(value: object) -> str:
 
 def _options(campaign: Campaign) -> list[str]:
     options = _design_options(campaign)
-    if campaign.build.firmware.hash != FirmwareSource.read().hash:
-        options += ["--firmware", "FIRMWARE"]
+    # Even the bundled one is named, or a project's own would take its place.
+    options += [
+        "--firmware",
+        BUNDLED if campaign.build.firmware.hash == FirmwareSource.read().hash else "FIRMWARE",
+    ]
     settings = asdict(campaign.depth) | {"plain": campaign.target.plain}
     for name, value in settings.items():
         if value is not None and value is not False:

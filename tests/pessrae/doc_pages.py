@@ -18,7 +18,11 @@ def code_blocks(page):
 def run_pytest(*arguments):
     """In the current folder, with pessrae's plugin and no other."""
     command = [sys.executable, "-m", "pytest", "-p", "pessrae.pytest_plugin", *arguments]
-    environment = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTEST_ADDOPTS": ""}
+    environment = os.environ | {
+        "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+        "PYTEST_ADDOPTS": "",
+        "PYTHONPATH": str(ROOT),
+    }
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
 
 
@@ -39,7 +43,7 @@ def run_console(block, cli, monkeypatch):
         program, *arguments = shlex.split(line)
         assert status == 0 or line == "echo $?", f"the command before `{line}` ended with {status}"
         if program == "pessrae":
-            outcome = cli(*arguments, *(["--jobs", 1] if arguments[0] == "assess" else []))
+            outcome = cli(*arguments, *(["--jobs", 1] if arguments[0] in ("assess", "check") else []))
             status, printed = outcome.status, outcome.stdout + outcome.stderr
         elif program == "pytest":
             finished = run_pytest(*arguments)

@@ -66,7 +66,6 @@ def test_the_ci_job_installs_from_the_source_then_tests_and_assesses(project):
     assert test == ["pytest"]
     assert campaign[:2] == ["pessrae", "assess"]
     options = assess.command.make_context("assess", campaign[2:], click.Context(assess.command)).params
-    assert load_design(options["design"]).name == "my-design"
     assert f"path: {options['out']}\n" in job
 
 
@@ -114,7 +113,7 @@ def test_nothing_is_written_if_anything_is_in_the_way(cli, tmp_path, name):
 
 def test_a_second_init_leaves_the_first_as_it_is(cli, project):
     before = contents(project)
-    assert "already has design.toml" in cli("init", "--small").refusal
+    assert "already has pessrae.toml, design.toml" in cli("init", "--small").refusal
     assert contents(project) == before
 
 

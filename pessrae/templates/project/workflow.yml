@@ -1,5 +1,6 @@
 # Fails when a test does, when the firmware breaks a requirement, or when the design misses a target.
 # assess runs the check first. The scenarios that it finds are uploaded, in results/violations.
+# The design and the firmware are those that pessrae.toml states.
 name: pessrae
 on: [push, pull_request]
 
@@ -21,7 +22,7 @@ jobs:
           python-version: "3.11"
       - run: python -m pip install "$PESSRAE_SOURCE" pytest
       - run: pytest
-      - run: pessrae assess --design design.toml --out results --overwrite
+      - run: pessrae assess --out results --overwrite
       - uses: actions/upload-artifact@v4
         if: ${{ !cancelled() }}
         with:

@@ -213,7 +213,7 @@ def test_the_command_to_reproduce_a_bundled_design_names_what_was_switched_off(t
     with Store.begin(tmp_path, campaign) as store:
         command = Provenance.of(Assessment(store)).command
     assert (
-        command
-        == "pessrae assess --design improved --without watchdog --runs 90 --pairs --seed 7 --target sim"
+        command == "pessrae assess --design improved --without watchdog --firmware bundled"
+        " --runs 90 --pairs --seed 7 --target sim --no-check"
     )
     assert "--design DESIGN.toml" in Provenance.of(awkward.assessment()).command
