@@ -38,7 +38,7 @@ def main(arguments: list[str]) -> int:
     testing = arguments[:1] == ["test"]
     install("test" if testing else "")
     command = ["pytest", "--numprocesses=auto", *arguments[1:]] if testing else ["pessrae", *arguments]
-    with subprocess.Popen([PYTHON, "-m", *command], cwd=ROOT if testing else None) as process:
+    with subprocess.Popen([PYTHON, "-P", "-m", *command], cwd=ROOT if testing else None) as process:
         while True:
             try:
                 return process.wait()

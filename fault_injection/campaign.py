@@ -7,8 +7,6 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Self
 
-import hil
-import sim
 from fault_injection.targets.choice import TargetChoice
 from safety_analysis.fmeda.worksheet import Row, Split
 from safety_analysis.inputs.errors import InputError
@@ -19,10 +17,12 @@ from sim.design.firmware_source import FirmwareSource
 
 @cache
 def method_hash() -> str:
+    """The same in a clone and in its wheel, whose only change is a prefix to the names of modules."""
+    root, prefix = Path(__file__).parents[1], __name__.partition("fault_injection")[0]
     digest = hashlib.sha256()
-    for package in (sim.__file__, hil.__file__, __file__):
-        for path in sorted(Path(package).parent.rglob("*.py")):
-            digest.update(path.read_text(encoding="utf-8").encode())
+    for package in ("sim", "hil", "fault_injection"):
+        for path in sorted((root / package).rglob("*.py")):
+            digest.update(path.read_text(encoding="utf-8").replace(prefix, "").encode())
     return digest.hexdigest()
 
 

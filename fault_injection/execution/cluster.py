@@ -40,6 +40,19 @@ class Cluster:
             self._client = _dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot connect to {address}: {error}", place="--scheduler") from None
+        self._check_installations()
+
+    def _check_installations(self) -> None:
+        """Jobs name their modules, and a wheel's have other names than a clone's."""
+        try:
+            self._client.run_on_scheduler(method_hash)
+            self._client.run(method_hash)
+        except ImportError:
+            self.close()
+            cause = "the scheduler and each worker need pessrae installed as it is here, editable or not"
+            raise InputError(cause, place="--scheduler") from None
+        except OSError:
+            pass  # a worker has just gone, which a campaign survives
 
     def answers(self, jobs: Iterable[Job]) -> Iterator[Answer]:
         backlog = Backlog(jobs, self._target)

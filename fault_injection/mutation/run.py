@@ -18,6 +18,7 @@ from queue import SimpleQueue
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from fault_injection.mutation import FIRMWARE_VARIABLE
 from fault_injection.mutation.equivalents import FILE_NAME, Key, read_equivalents
 from fault_injection.mutation.mutants import Mutant, mutants_of
 from hil.source_folder import write_sources
@@ -35,7 +36,7 @@ Attempt = Callable[[str, str, bool], str | None]
 class Judge(NamedTuple):
     """The process that tries mutants."""
 
-    module: str
+    script: str
     arguments: tuple[str, ...]
     equivalents: dict[Key, str]
 
@@ -90,12 +91,12 @@ def find_tests(given: Path | None = None) -> Path:
 def by_tests(tests: Path) -> Judge:
     if not all(map(importlib.util.find_spec, ("pytest", "hypothesis"))):
         raise InputError("mutate needs pytest and hypothesis: pip install 'pessrae[test]'")
-    return Judge("worker", (str(tests),), read_equivalents(tests / FILE_NAME))
+    return Judge("worker.py", (str(tests), FIRMWARE_VARIABLE), read_equivalents(tests / FILE_NAME))
 
 
 def by_check(design: Design, seed: int) -> Judge:
     """The firmware must pass this check as it is, or every mutant would count as killed."""
-    return Judge("check_worker", (design.model_dump_json(exclude={"faults"}), str(seed)), {})
+    return Judge("check_worker.py", (design.model_dump_json(exclude={"faults"}), str(seed)), {})
 
 
 def chosen_mutants(
@@ -170,15 +171,14 @@ def _worker(firmware: FirmwareSource, judge: Judge) -> Iterator[Attempt]:
     with TemporaryDirectory(prefix="pessrae-mutate-") as scratch:
         files = {name: ast.unparse(firmware.parse(name)) + "\n" for name in firmware.files}
         folders = [write_sources(Path(scratch, name), files) for name in ("original", "mutant")]
-        command = [
-            sys.executable,
-            "-m",
-            f"{__package__}.{judge.module}",
-            *judge.arguments,
-            *map(str, folders),
-        ]
+        script = Path(__file__).with_name(judge.script)
+        command = [sys.executable, "-P", str(script), *judge.arguments, *map(str, folders)]
         pipe = subprocess.PIPE
-        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, start_new_session=True)
+        # It must find the modules that this process found, whatever the current folder holds.
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        process = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, env=environment, text=True, start_new_session=True
+        )
         try:
             yield lambda file, text, quick: _ask(process, {"file": file, "text": text, "quick": quick})
         finally:

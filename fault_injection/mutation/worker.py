@@ -1,6 +1,7 @@
 """A process that collects the firmware tests once, and forks to try each mutant against them.
 
-It takes a JSON object a line on standard input, and answers each with one on standard output.
+It takes a JSON object a line on standard input, and answers each with one on standard output. It imports
+nothing of pessrae: the tests of a clone must get the clone's modules, even if a wheel started this process.
 """
 
 import gc
@@ -17,8 +18,6 @@ from typing import Any, TextIO
 import hypothesis
 import pytest
 
-from fault_injection.mutation import FIRMWARE_VARIABLE
-
 _QUICK_FOLDER = "units"
 _LEFT_OUT = ("test_hour_*", "test_r10*")  # too slow, or run on another interpreter
 _CPU_SECONDS_PER_TEST = 30
@@ -27,7 +26,8 @@ _CPU_SECONDS_PER_TEST = 30
 class _Server:
     """A pytest plugin that takes the place of the loop over all tests."""
 
-    def __init__(self, original: Path, copy: Path, answers: TextIO) -> None:
+    def __init__(self, variable: str, original: Path, copy: Path, answers: TextIO) -> None:
+        self._variable = variable
         self._original = original
         self._copy = copy
         self._answers = answers
@@ -51,7 +51,7 @@ class _Server:
 
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         quick = list(filter(_is_quick, session.items))
-        os.environ[FIRMWARE_VARIABLE] = str(self._original)
+        os.environ[self._variable] = str(self._original)
         self._sound = {item for item in quick if self._passes(item)}  # which also warms every cache
         for item in set(quick) - self._sound:
             self._answer(error=f"{item.nodeid} fails on the unchanged firmware")
@@ -86,7 +86,7 @@ class _Server:
         child = os.fork()
         if not child:
             try:
-                os.environ[FIRMWARE_VARIABLE] = str(firmware)
+                os.environ[self._variable] = str(firmware)
                 for item in items:
                     signal.setitimer(signal.ITIMER_PROF, _CPU_SECONDS_PER_TEST)
                     if not self._passes(item):
@@ -113,12 +113,12 @@ def _is_quick(item: pytest.Item) -> bool:
     return f"/{_QUICK_FOLDER}/" in f"/{item.nodeid}"
 
 
-def main(tests: str, original: str, copy: str) -> None:
+def main(tests: str, variable: str, original: str, copy: str) -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     options = ["--capture=no", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
     options += [f"--ignore-glob=*/{pattern}" for pattern in _LEFT_OUT]
-    pytest.main([tests, *options], plugins=[_Server(Path(original), Path(copy), answers)])
+    pytest.main([tests, *options], plugins=[_Server(variable, Path(original), Path(copy), answers)])
 
 
 if __name__ == "__main__":
