@@ -59,5 +59,6 @@ class Band:
             self.creep = self.quiet_cycles = self.standstill = 0
         elif self.quiet_cycles < config.STANDSTILL_CYCLES:
             self.quiet_cycles += 1
-        else:
+        elif not self.standstill:
             self.standstill = 1
+            self.creep = 0  # or what is left of the stop would count against the next vibration

@@ -7,11 +7,10 @@ from collections.abc import Callable
 from typing import Self
 
 from fault_injection.checking.case import Case
-from fault_injection.judging.monitors.normal_service import SETTLED_US
 from fault_injection.judging.routine import stopping_us
 from sim.design.design import Design
 from sim.design.faults import Fault
-from sim.design.standard import HOLD_US, MILLISECOND, RESPONSE_US, START_US, UNDER_WAY_US
+from sim.design.standard import HOLD_US, MILLISECOND, RESPONSE_US, SETTLED_US, START_US, UNDER_WAY_US
 from sim.trials.timeline import READY_US, on_frame, run_up_us
 from sim.trials.trial import Action, Script, Trial, Watch
 

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 from fault_injection.checking.story import AFTER_US, Story
 from fault_injection.judging.monitors.diagnostics import ENDINGS
 from fault_injection.judging.monitors.history import PHASES, SWITCH_FUNCTIONS
-from fault_injection.judging.monitors.normal_service import SETTLED_US
 from sim.design import standard
 from sim.design.design import Design
 from sim.design.signals import RELAYS
-from sim.design.standard import MILLISECOND, SECOND, START_US
+from sim.design.standard import MILLISECOND, SECOND, SETTLED_US, START_US
 from sim.trials.actions import BRAKES, LANDINGS, SIDES
 from sim.trials.timeline import READY_US
 

@@ -33,6 +33,10 @@ class Band:
         """When the speed, which is positive upwards, was surely within these."""
         return self._between(self._speeds, low_mps, high_mps)
 
+    def onwards(self, way: int) -> Spans:
+        """When it stood, or moved this way."""
+        return self.between(*sorted((0, way * FOREVER)))
+
     def motor_between(self, low_mps: float, high_mps: float) -> Spans:
         return self._between(self._motor_speeds, low_mps, high_mps)
 

@@ -49,9 +49,7 @@ def demand_duties(history: History) -> Iterator[Duty]:
             continue
         function, contacts = DEMANDS[demand.name]
         deadline_us = _deadline_us(history, demand)
-        until_us = FOREVER if demand.withdrawn_us is None else demand.withdrawn_us
-        if demand.name in _REMEMBERED:
-            until_us = min(until_us, history.interruptions.next_true(_began_us(history, demand)))
+        until_us = _until_us(history, demand)
         name, cause, locks = demand.name, _CAUSES[demand.name], history.design.limits(function).locks
         duty = Duty(
             requirement_of(name), name, cause, demand.at_us, deadline_us, until_us, contacts, locks=locks
@@ -74,7 +72,7 @@ def early_trips(history: History) -> Iterator[Duty]:
     band, limit_mps = history.band, standard.NORMAL_RATIOS[1] * history.nominal_mps + _ROUNDING_MPS
     cases = [("overspeed", "the band was above its normal speed", ~band.between(-limit_mps, limit_mps))]
     if history.fits("reversal"):
-        against = {1: ~band.between(0, FOREVER), -1: ~band.between(-FOREVER, 0)}
+        against = {way: ~band.onwards(way) for way in (1, -1)}
         ends = [*(command.start_us for command in history.commands[1:]), FOREVER]
         backwards = (
             span
@@ -94,6 +92,19 @@ def early_trips(history: History) -> Iterator[Duty]:
                     end_us,
                     locks=True,
                 )
+
+
+def _until_us(history: History, demand: Demand) -> int:
+    ends = [FOREVER if demand.withdrawn_us is None else demand.withdrawn_us]
+    if demand.name in _REMEMBERED:
+        ends.append(history.interruptions.next_true(_began_us(history, demand)))
+        if not history.is_in_service(demand.at_us):  # it may still have been booting
+            line = history.closed("line")
+            ends.append(line.next_true(line.next_false(demand.at_us)))
+    if demand.name == "missing-step":  # the gap may turn back
+        onwards = history.band.onwards(1 if history.band.speed(demand.at_us) > 0 else -1)
+        ends.append(onwards.next_false(demand.at_us))
+    return min(ends)
 
 
 def _began_us(history: History, demand: Demand) -> int:
@@ -136,7 +147,7 @@ def _after_a_rise(history: History, demand: Demand, ratio: float, foreseeable_mp
 def _has_seen_a_step(history: History, at_us: int) -> bool:
     """Since the last power cut, reset or change of direction. Only then is it known when the next is due."""
     band = history.band
-    ways = band.between(0, FOREVER), band.between(-FOREVER, 0)
+    ways = band.onwards(1), band.onwards(-1)
     one_way_us = min((way.since(at_us) for way in ways if at_us in way), default=at_us)
     since_us = max(one_way_us, history.interruptions.since(at_us))
     return band.extent(since_us, at_us) >= history.design.escalator.step_pitch_m / 2

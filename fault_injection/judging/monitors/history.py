@@ -9,7 +9,15 @@ from fault_injection.judging.monitors.band import Band
 from fault_injection.judging.monitors.spans import FOREVER, Spans
 from sim.design.design import Design
 from sim.design.faults import Fault
-from sim.design.standard import HOLD_US, MILLISECOND, PRESS_US, SECOND, START_TEST_BEGINS_US
+from sim.design.standard import (
+    HOLD_US,
+    MILLISECOND,
+    PRESS_US,
+    RESPONSE_US,
+    SECOND,
+    SETTLED_US,
+    START_TEST_BEGINS_US,
+)
 from sim.trials.actions import GUARDS
 from sim.trials.observation import Event, Observation
 from sim.trials.trial import Action, Trial
@@ -119,6 +127,18 @@ class History:
         """A controller may begin anew after each. With the line closed, there is nothing to reset."""
         line = self.closed("line")
         return ~self.supplied | Spans(press for press in self.possible_resets if not line.covers(*press))
+
+    def is_in_service(self, at_us: int) -> bool:
+        """The controller has closed the line since it last began anew."""
+        return bool(self.closed("line").within(self.interruptions.since(at_us) + RESPONSE_US, at_us + 1))
+
+    @cached_property
+    def settled(self) -> Spans:
+        """When the band is known to stand. A vibration that sets in before then starts the wait anew."""
+        standing = self.band.standing
+        jolts = (action.at_us for action in self.actions("vibration"))
+        early = Spans((at_us, at_us + 1) for at_us in jolts if at_us - standing.since(at_us) < SETTLED_US)
+        return (standing - early).delayed(SETTLED_US)
 
     @cached_property
     def possible_resets(self) -> Spans:

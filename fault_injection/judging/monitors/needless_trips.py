@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from fault_injection.judging.monitors.duty import CONTACT_NAMES
 from fault_injection.judging.monitors.history import History
-from fault_injection.judging.monitors.normal_service import SETTLED_US, normal_service
+from fault_injection.judging.monitors.normal_service import normal_service
 from fault_injection.judging.monitors.spans import FOREVER, Spans
 from fault_injection.judging.monitors.violation import Violation
 from sim.design.standard import RESPONSE_US, START_US
@@ -34,7 +34,7 @@ def needless_trips(history: History) -> Iterator[Violation]:
 def _ready(history: History, calm: Spans) -> Spans:
     """When a run command must be obeyed."""
     switched_off = (~history.commanded).delayed(RESPONSE_US).prolonged(1)
-    return calm & history.band.standing.delayed(SETTLED_US) & switched_off
+    return calm & history.settled & switched_off
 
 
 def _failures(history: History, calm: Spans) -> Iterator[tuple[str, int, str]]:

@@ -5,11 +5,8 @@ from collections.abc import Iterator
 from fault_injection.judging.monitors.history import SWITCH_FUNCTIONS, History
 from fault_injection.judging.monitors.spans import FOREVER, Span, Spans
 from sim.design import standard
-from sim.design.standard import MILLISECOND, PRESS_US, RESPONSE_US, SECOND
+from sim.design.standard import MILLISECOND, PRESS_US, RESPONSE_US, SECOND, SETTLED_US
 from sim.trials.timeline import READY_US
-
-SETTLED_US = 600 * MILLISECOND
-"""After standing for this long, the band is known to stand."""
 
 _BREAKAGES = ("chain-break", "coupling-break", "missing-step", "brake-stuck", "encoder")
 _RUN_UP_US = 700 * MILLISECOND
@@ -78,7 +75,7 @@ def _sure_resets(history: History, abnormal: Spans) -> Iterator[int]:
     """When each press that every controller must accept has been dealt with."""
     slack_us = 2 * history.cycle_us
     write_us = round(history.design.hardware.flash_write_ms * MILLISECOND)
-    quiet = (history.band.standing - abnormal).delayed(SETTLED_US) & history.supplied.delayed(READY_US)
+    quiet = history.settled & (~abnormal).delayed(SETTLED_US) & history.supplied.delayed(READY_US)
     for start_us, end_us in history.reset:
         done_us = end_us + write_us + RESPONSE_US
         whole = PRESS_US[0] + slack_us <= end_us - start_us <= PRESS_US[1] - slack_us

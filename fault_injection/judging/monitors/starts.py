@@ -7,7 +7,7 @@ from fault_injection.judging.monitors.history import History
 from fault_injection.judging.monitors.spans import FOREVER, Spans
 from fault_injection.judging.monitors.violation import Violation
 from sim.design.signals import RELAYS
-from sim.design.standard import RESPONSE_US
+from sim.design.standard import HOLD_US, RESPONSE_US
 
 
 def unbidden_starts(history: History, locked: Spans) -> Iterator[Violation]:
@@ -20,7 +20,7 @@ def unbidden_starts(history: History, locked: Spans) -> Iterator[Violation]:
             command.start_us + 2 * history.cycle_us
         )  # until then, no controller can tell what came first
         for earlier_runs, (at_us, _) in enumerate(command.motor):
-            reasons = [name for name, spans in stops.items() if spans.within(min(fresh_us, at_us), at_us + 1)]
+            reasons = [name for name, spans in stops.items() if spans.within(fresh_us, at_us - HOLD_US)]
             reason = next(iter(reasons), "a stop" if earlier_runs else "")
             if opened := next((name for name, spans in held.items() if at_us in spans), ""):
                 what = f"The motor started at {history.clock(at_us)}, while the {opened} switch was open."

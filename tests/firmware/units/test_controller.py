@@ -157,6 +157,13 @@ def test_the_peer_is_awaited_and_told_in_every_cycle():
     assert running.board.uart.write.call_count == 20
 
 
+def test_the_drive_is_told_if_the_peer_lags():
+    running = Running("cross-monitoring")
+    for command, lags in ((0, 1), (1, 0)):
+        running.cycles(command=command)
+        assert running.controller.drive.peer_lags == lags
+
+
 def test_a_rule_is_built_if_and_only_if_it_is_fitted():
     def modules(*fitted):
         return {type(rule).__module__.partition(".")[2] for rule in Running(*fitted).controller.rules}

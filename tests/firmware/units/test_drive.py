@@ -65,6 +65,15 @@ def test_it_is_engaged_from_the_second_cycle_of_its_test_for_as_long_as_it_runs(
     assert seen == [0, 0, 0, *[1] * 39, 0]
 
 
+@pytest.mark.parametrize("test_cycles", [TEST_CYCLES, 0])
+def test_a_start_waits_with_both_relays_open_for_a_peer_that_lags(test_cycles):
+    drive = ready(START_TEST_CYCLES=test_cycles)
+    drive.peer_lags = 1
+    assert (states(drive, 40, command=1)[-1], drive.engaged) == (TESTING, 1)
+    drive.peer_lags = 0
+    assert states(drive, command=1) == [RUNNING]
+
+
 def test_a_start_waits_for_standstill_with_only_the_line_open():
     drive = running()
     assert states(drive, 3, command=-1, standstill=0) == [READY, HALTING, HALTING]

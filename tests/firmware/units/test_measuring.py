@@ -162,3 +162,11 @@ def test_landing_soon_measures_again_whatever_its_count_has_become():
     landing = load("landing.Landing")()
     landing.unmeasured = 1 << 20
     assert gaps_of(landing, [0, 0, 0])[-1] == 7
+
+
+def test_standstill_forgets_what_was_left_of_the_stop():
+    band, inputs = load("band.Band")(), load("inputs.Inputs")()
+    for position in (0, 0, 3, *[3] * 20, 6, 0):
+        inputs.position = position
+        band.update(inputs)
+    assert band.standstill
