@@ -128,8 +128,11 @@ def test_band_never_divides_by_zero_when_the_timer_stops():
 @either_way
 def test_band_stands_still_once_it_has_kept_within_a_few_counts_for_a_while(sign):
     moving = Moving()
-    for counts in (CONFIG.STANDSTILL_COUNTS, -2 * CONFIG.STANDSTILL_COUNTS, CONFIG.STANDSTILL_COUNTS) * 7:
+    for counts in (CONFIG.STANDSTILL_COUNTS, -2 * CONFIG.STANDSTILL_COUNTS, CONFIG.STANDSTILL_COUNTS) * 4:
         moving.cycle(sign * counts)
+    for _ in range(CONFIG.STANDSTILL_CYCLES - 11):
+        moving.cycle(0)
+    assert moving.band.standstill
     for _ in range(2):
         standing = []
         for counts in [sign] * (CONFIG.STANDSTILL_COUNTS + 1) + [0] * (CONFIG.STANDSTILL_CYCLES + 1):
