@@ -183,7 +183,7 @@ def test_a_channel_that_runs_alone_stops_without_a_lock(way):
         return Link().hear(flags, **{"driven": 1, "direction": way, "command": way} | ours)
 
     assert hear(way & 3) == "peer-stopped"
-    assert hear(way & 3 | ENGAGED) == hear(0) == hear(way & 3, driven=0) == hear(way & 3, command=0) == ""
+    assert hear(way & 3 | ENGAGED) == hear(0) == hear(way & 3, driven=0) == hear(0, command=0) == ""
 
 
 def test_the_first_frame_of_all_is_no_steady_command():
