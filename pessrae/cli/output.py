@@ -31,5 +31,9 @@ def warn_of_design(design: "Design") -> None:
         warn(remark)
 
 
+def note(message: str) -> None:
+    click.echo(f"note: {message}", err=True)
+
+
 def warn(message: str) -> None:
     click.echo(f"warning: {message}", err=True)

@@ -178,7 +178,10 @@ class Design(Section):
 
     def bare(self) -> "Design":
         """One channel alone, with no diagnostics."""
-        return self.model_copy(update={"channels": 1, "diagnostics": ()})
+        first = self.sensors.model_copy(
+            update={"second_encoder_on": None, "second_encoder_mm_per_count": None}
+        )
+        return self.model_copy(update={"channels": 1, "diagnostics": (), "per_channel": (), "sensors": first})
 
     def changed(self, **changes: Any) -> "Design":
         """A copy with other values, checked like a file: `changed(overspeed={"threshold_percent": 112})`."""

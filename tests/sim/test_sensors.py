@@ -60,6 +60,10 @@ def test_a_miss_with_an_encoder_on_the_band_is_not_excused():
     assert pessrae.simulate(BREAKING_AWAY, design=design).violations == ["R1"]
 
 
+def test_the_bare_channel_is_a_design_that_can_be_written_down():
+    assert TWO.changed(sensors={"second_encoder_on": "band"}).bare().changed().encoders == (("motor", 2),)
+
+
 def test_a_second_encoder_must_be_one_of_a_channel_s_own():
     with pytest.raises(InputError, match="a second encoder needs two channels, and"):
         REFERENCE.changed(sensors={"second_encoder_on": "band"})

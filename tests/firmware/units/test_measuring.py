@@ -128,8 +128,11 @@ def test_band_never_divides_by_zero_when_the_timer_stops():
 @either_way
 def test_band_stands_still_once_it_has_kept_within_a_few_counts_for_a_while(sign):
     moving = Moving()
-    for counts in (CONFIG.STANDSTILL_COUNTS, -2 * CONFIG.STANDSTILL_COUNTS, CONFIG.STANDSTILL_COUNTS) * 7:
+    for counts in (CONFIG.STANDSTILL_COUNTS, -2 * CONFIG.STANDSTILL_COUNTS, CONFIG.STANDSTILL_COUNTS) * 4:
         moving.cycle(sign * counts)
+    for _ in range(CONFIG.STANDSTILL_CYCLES - 11):
+        moving.cycle(0)
+    assert moving.band.standstill
     for _ in range(2):
         standing = []
         for counts in [sign] * (CONFIG.STANDSTILL_COUNTS + 1) + [0] * (CONFIG.STANDSTILL_CYCLES + 1):
@@ -162,3 +165,11 @@ def test_landing_soon_measures_again_whatever_its_count_has_become():
     landing = load("landing.Landing")()
     landing.unmeasured = 1 << 20
     assert gaps_of(landing, [0, 0, 0])[-1] == 7
+
+
+def test_standstill_forgets_what_was_left_of_the_stop():
+    band, inputs = load("band.Band")(), load("inputs.Inputs")()
+    for position in (0, 0, 3, *[3] * 20, 6, 0):
+        inputs.position = position
+        band.update(inputs)
+    assert band.standstill
