@@ -66,11 +66,14 @@ def _passes(build: Build, run: FaultFreeRun, reset: Sequence[_Setting]) -> bool:
 def _beyond_the_defaults(design: Design, run: FaultFreeRun) -> str:
     """The design may claim what the firmware was never meant to do."""
     probe = run.probe(run.routine(design))
-    if probe and probe.demand == "lock":
+    if probe and probe.demand.name == "lock":
         return f"the likely setting is {probe.function}.locks: make it false if the firmware keeps no lock"
+    if probe and probe.function in design.switches:
+        return f"the likely setting is switches.{probe.function}.deadline_ms, if the firmware reads it"
     if probe and probe.function != "overspeed":  # which every design must have
         return f"the likely setting is functions: leave out {probe.function} if the firmware lacks it"
-    return "it fails with the default settings too, so look at the firmware"
+    pins = ", and at whether [wiring] has its pins and polarity" if design.wiring else ""
+    return f"it fails with the default settings too, so look at the firmware{pins}"
 
 
 def _spelt(value: float) -> str:

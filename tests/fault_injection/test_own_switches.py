@@ -63,6 +63,14 @@ def test_the_monitors_catch_firmware_that_is_late_for_it_or_does_not_lock(tmp_pa
     assert broken in pessrae.simulate(opened("skirt"), design=RELAY_MODULE, firmware=firmware).violations
 
 
+def test_a_deadline_that_cannot_be_met_is_named_when_the_campaign_is_refused(tmp_path):
+    design = with_switches(gate={"deadline_ms": 20})
+    with pytest.raises(
+        pessrae.UnsoundBaseline, match=r"gate-switch; the likely setting is switches\.gate\.dead"
+    ):
+        pessrae.assess(design, out=tmp_path, check=False, jobs=1, warn=lambda _: None)
+
+
 def test_the_input_test_covers_it_and_a_jam_defeats_it():
     stuck = pessrae.simulate(Scenario(duration_s=1), design=RELAY_MODULE, faults=["skirt-input:short@0"])
     assert "input-test" in stuck.causes
