@@ -43,6 +43,8 @@ def _wild_motion(history: History) -> Spans:
     band, test_motor = history.band, history.switched("speed", "free")
     low_mps, high_mps = (ratio * history.nominal_mps for ratio in standard.NORMAL_RATIOS)
     longest_stop_m = standard.longest_stop_m(history.nominal_mps)
+    # A stop that falls between two readings begins no new run-up.
+    unseen_us = round(history.design.escalator.contactor_ms * MILLISECOND) + 2 * history.cycle_us
     tame, stalled = band.standing, Spans()
     for way in {command.way for command in history.commands}:
         motor = Spans(span for each in history.commands if each.way == way for span in each.motor)
@@ -53,7 +55,7 @@ def _wild_motion(history: History) -> Spans:
         # The motor's true switching falls on the next frame.
         moving = Spans((start_us - _JOLT_US, end_us) for start_us, end_us in motor) | (stops - test_motor)
         tame |= moving & band.between(*sorted((0, way * high_mps * _ROUNDING)))
-        stalled |= motor.delayed(_RUN_UP_US) - band.between(
+        stalled |= (motor & motor.prolonged(unseen_us).delayed(_RUN_UP_US)) - band.between(
             *sorted((way * low_mps / _ROUNDING, way * FOREVER))
         )
     return ~tame | stalled
