@@ -87,20 +87,20 @@ def check_run(run: FaultFreeRun, routine: Routine, target: Target) -> dict[str, 
         answer = answer_to(trial, seen)
         if not answer.missed and answer.opened_us is not None:
             return {run.probe_name: answer}
-        problem = f"misses the demand {run.probe_name}{_why(seen)}"
+        problem = f"misses the demand {run.probe_name}{_why(routine.design, seen)}"
     elif (opened_us := seen.opened_within("line", trial.watch.windows)) is None:
         return {}
     else:
         at_s = (opened_us - READY_US) / SECOND
-        problem = f"has the line open at {at_s:.2f} s{_why(seen, opened_us + HOLD_US)}"
+        problem = f"has the line open at {at_s:.2f} s{_why(routine.design, seen, opened_us + HOLD_US)}"
     way = f"going {'up' if run.service.direction > 0 else 'down'} with {run.service.load:.0%} load"
     who = "the bare channel" if run.bare else "the design"
     raise UnsoundBaseline(f"with no fault, {way}, {who} {problem}", run)
 
 
-def _why(seen: Observation, at_us: int | None = None) -> str:
+def _why(design: Design, seen: Observation, at_us: int | None = None) -> str:
     if crashes := seen.named("crash"):
         return f": {crashes[0].subject}"
     masks = seen.causes(at_us, at_us).values() if at_us else ()
-    names = dict.fromkeys(name for mask in masks for name in cause_names(mask))
+    names = dict.fromkeys(name for mask in masks for name in cause_names(mask, design.causes))
     return f": {', '.join(names)}" if names else ""

@@ -27,7 +27,7 @@ _AFTERMATH_US = HOLD_US + 2 * FRAME_US
 
 class Routine:
     def __init__(self, design: Design, service: Service, locked: bool = False) -> None:
-        self._design = design
+        self.design = design
         self._service = service
         self._run_up_us = timeline.run_up_us(design)
         self._actions = [timeline.run(READY_US, service.direction)]
@@ -62,7 +62,7 @@ class Routine:
         stop_us = refused_us + START_US + _AFTERMATH_US
         reset = timeline.click_reset(stop_us + 2 * FRAME_US)
         start_us = (
-            reset[-1].at_us + on_frame(self._design.hardware.flash_write_ms * MILLISECOND) + 10 * FRAME_US
+            reset[-1].at_us + on_frame(self.design.hardware.flash_write_ms * MILLISECOND) + 10 * FRAME_US
         )
         self._actions += [Action(locked_us, "free"), timeline.run(refused_us, direction)]
         self._actions += [Action(stop_us, "stop"), *reset]
@@ -76,7 +76,7 @@ class Routine:
     @cached_property
     def probes(self) -> dict[str, Probe]:
         direction, _, seed = self._service
-        return {probe.name: probe for probe in probes_of(self._design, direction, seed // 2)}
+        return {probe.name: probe for probe in probes_of(self.design, direction, seed // 2)}
 
     def _script(self, actions: list[Action], end_us: int) -> Script:
         _, load, seed = self._service
