@@ -94,5 +94,7 @@ def _output_rates(rows: Sequence[RowEvidence], assessment: Assessment) -> Output
 def _trip_fit(evidence: RowEvidence) -> float:
     """Credit is a lower bound, which would flatter availability, so no less is taken than the runs showed."""
     row, sample = evidence.credited, RowEvidence(evidence.claimed, evidence.verdicts - evidence.enumerated)
+    if not evidence.judged_runs:
+        return evidence.measured.safe_fit
     stopped = count_of(REVEALED, sample.verdicts)
     return max(row.safe_fit + row.detected_fit, row.fit * stopped / (sample.judged_runs or 1))

@@ -7,7 +7,7 @@ import pytest
 from fault_injection.assessment.system_tree import system_tree
 from fault_injection.judging.design_rows import typed_rows
 from fault_injection.summary.summarise import summarise
-from pessrae import read_worksheet
+from pessrae import load_design, read_worksheet
 from tests.fault_injection.summary.stored import run_of
 from tests.fault_injection.written_campaign import (
     BREAK,
@@ -126,3 +126,10 @@ def test_the_fault_tree_and_the_risk_model_follow(tmp_path, worse):
 
     for before, after in zip(figures({}), figures(worse), strict=True):
         assert after > 1.005 * before
+
+
+def test_an_inherited_type_a_does_not_override_the_worksheet_s_type_b():
+    design = load_design()
+    rows = [replace(row, block_type="B") for row in read_worksheet(design.worksheet).rows]
+    assert "A" in design.element_types.values()
+    assert {row.block_type for row in typed_rows(design, rows)} == {"B"}

@@ -131,8 +131,13 @@ def test_a_row_of_another_function_is_in_the_tree_if_it_defeated_overspeed(tmp_p
 
 @pytest.mark.parametrize("channels", [1, 2])
 def test_a_worksheet_with_nothing_dangerous_has_a_tree_that_never_fails(channels):
-    results = tree_of([evidence("R1", 5, effect="safe")], channels).to_json()
+    results = tree_of([evidence("R1", 0, effect="safe")], channels).to_json()
     assert (results["pfd_avg"], results["parts"]) == (0, [])
+
+
+def test_a_row_claimed_safe_earns_less_untried_than_tried():
+    untried, tried = (evidence("R1", 5, no_effect=runs, effect="safe").credited for runs in (0, 100))
+    assert untried.undetected_fit == 5 > tried.undetected_fit > 0
 
 
 @pytest.fixture

@@ -48,7 +48,12 @@ def assessment():
     (folder / "design.toml").write_text(DESIGN, encoding="utf-8")
     (folder / "worksheet.csv").write_text(WORKSHEET, encoding="utf-8")
     return assess(
-        folder / "design.toml", out=folder / "out", depth=Depth(60, worth=True), jobs=1, warn=lambda _: None
+        folder / "design.toml",
+        out=folder / "out",
+        depth=Depth(60, worth=True),
+        jobs=1,
+        check=False,
+        warn=lambda _: None,
     )
 
 

@@ -28,6 +28,7 @@ from safety_analysis.fmeda.reader import read_worksheet
 from tests.pessrae.report import awkward
 from tests.pessrae.report.awkward import NAME, SUPPLY, UNMAPPED, WELD, path_of
 
+UNCHECKED = "the firmware meets its requirements"
 SINGLE_FAULTS = "no single fault defeats the controller"
 
 
@@ -73,15 +74,20 @@ def test_a_users_formula_is_text_in_both_worksheets():
 def test_junit_fails_only_the_function_that_misses_its_target():
     document = path_of("junit.xml").read_bytes()
     assert awkward.assessment().hazards
-    assert outcomes(document) == {"reversal": "failure", UNMAPPED: "skipped", SINGLE_FAULTS: "skipped"}
+    assert outcomes(document) == {
+        "reversal": "failure",
+        UNMAPPED: "skipped",
+        SINGLE_FAULTS: "skipped",
+        UNCHECKED: "skipped",
+    }
     assert {"overspeed", WELD, SUPPLY} < cases(document).keys()
     counts = ElementTree.fromstring(document).attrib
     assert counts == {
         "name": f"pessrae assess: {NAME}",
-        "tests": "9",
+        "tests": "10",
         "failures": "1",
         "errors": "0",
-        "skipped": "2",
+        "skipped": "3",
     }
 
 
