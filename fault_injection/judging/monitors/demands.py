@@ -59,6 +59,10 @@ def demand_duties(history: History) -> Iterator[Duty]:
                 history.band.when_slipped(demand.at_us, standard.STEPS_SHOW_SLIP_M, least_mps) + RESPONSE_US
             )
             duty = duty._replace(deadline_us=max(deadline_us, shown_us))
+        if name in _MEASURED_BY_THE_ENCODER:  # it may lose sight of the band later
+            duty = duty._replace(
+                until_us=min(until_us, (recorded | history.band_unseen).next_true(deadline_us))
+            )
         if not unseen:
             yield duty
 

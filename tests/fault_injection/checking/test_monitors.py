@@ -198,3 +198,8 @@ def test_a_change_of_direction_needs_the_start_test_too(tmp_path):
 
 def test_a_channel_with_no_peer_to_tell_cannot_block_a_start_after_its_own_weld():
     assert simulate("welded-contact", without=["cross-monitoring"]).violations == []
+
+
+def test_a_demand_that_was_met_ends_where_the_encoder_loses_the_band():
+    events = at(0, "speed", value=1.3), at(0.5, "coupling-break"), at(0.5, "stop"), *click(3)
+    assert run(*events, duration_s=4, design="initial").violations == []
