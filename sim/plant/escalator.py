@@ -12,7 +12,7 @@ from sim.plant.sensors import PulseSensors
 from sim.state.part import Part
 from sim.trials.actions import LANDINGS, SIDES
 from sim.trials.observation import Event
-from sim.trials.trial import Action
+from sim.trials.trial import FRAME_US, Action
 
 _TIME = itemgetter(0)
 
@@ -59,7 +59,8 @@ class Escalator(Part):
         speed_before, band_m, motor_m = mechanics.band_mps, mechanics.band_m, mechanics.motor_m
         was_powered = mechanics.powered
         interrupted_us = self._demands.interrupted_us
-        if interrupted_us is not None and line[0] and line[1] > interrupted_us:
+        # A contact that bounces as it opens has not closed again.
+        if interrupted_us is not None and line[0] and interrupted_us < line[1] <= start_us - FRAME_US:
             self._demands.resume(start_us)
         mechanics.obey(start_us, line, brake)
         mechanics.advance(start_us, end_us)

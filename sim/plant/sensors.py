@@ -74,7 +74,7 @@ class PulseSensors(Part):
         self._steps[landing].dark_zone = zone if zone % 2 == 0 else zone + direction
 
     def move(self, start_us: int, end_us: int, band_m: float, motor_m: float) -> list[Edge]:
-        if self.vibration_m and not motor_m:
+        if (self.vibration_m or self.shaken_m) and not motor_m:
             shaken_m = self.vibration_m * math.sin(2 * math.pi * _VIBRATION_HZ * end_us / SECOND)
             band_m += shaken_m - self.shaken_m
             motor_m += shaken_m - self.shaken_m

@@ -203,3 +203,22 @@ def test_a_channel_with_no_peer_to_tell_cannot_block_a_start_after_its_own_weld(
 def test_a_demand_that_was_met_ends_where_the_encoder_loses_the_band():
     events = at(0, "speed", value=1.3), at(0.5, "coupling-break"), at(0.5, "stop"), *click(3)
     assert run(*events, duration_s=4, design="initial").violations == []
+
+
+def test_a_vibration_that_has_ended_leaves_the_band_where_it_was():
+    shaking = at(0, "vibration", value=43), at(0.1, "vibration", value=0), *click(0.8, held_s=0.1)
+    assert (
+        run(*shaking, at(0.9, "vibration", value=1), at(1.3, "run", "down"), start="standstill").violations
+        == []
+    )
+
+
+def test_a_contact_that_bounces_as_the_power_goes_is_no_return_to_service():
+    cut = (
+        at(0, "speed", value=0.03),
+        at(0.367, "power-off"),
+        at(0.371, "power-on"),
+        at(0.378, "load", value=0),
+    )
+    events = *cut, at(0.379, "load", value=0), at(0.667, "run", "down"), at(1.426, "stop")
+    assert run(*events, start="standstill", duration_s=2.2).violations == []
