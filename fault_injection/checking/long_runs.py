@@ -11,6 +11,7 @@ from sim.design.standard import MILLISECOND, NORMAL_RATIOS, SECOND, START_US
 _STARTS = 260  # more than a byte counts
 _TRIPS = 18
 _LOCKED_S = 130
+_AT_NOMINAL_US = 90 * SECOND
 _HALF_WRAPPED_US = 600 * SECOND  # an age in ticks is negative from 537 s
 _WRAPPED_US = 1090 * SECOND
 
@@ -18,7 +19,7 @@ _WRAPPED_US = 1090 * SECOND
 def long_run(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
     """What this finds is far quicker to shrink than what the long day does."""
     story.run().wait(_after(2**12, story))
-    return _each_once(story, strikes)
+    return _each_once(story, [strike for strike in strikes if strike.is_demand and not strike.slow])
 
 
 def long_day(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
@@ -34,15 +35,25 @@ def long_day(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
         story.run().wait(START_US).stop().wait(START_US * 2 / 3)
     yield story.branch().try_start().case(f"{_STARTS} starts")
     trip(story.start()).settle().wait(_LOCKED_S * SECOND).try_start()
-    yield story.branch().case(f"a lock that is left for {_LOCKED_S} s")
-    story.settle().click().settle().run()
+    story.settle().click().settle()
+    yield story.branch().try_start().case(f"a lock that is left for {_LOCKED_S} s")
+    known_until_us = story.now_us
+    yield from (case._replace(known_until_us=known_until_us) for case in _past_the_wrap(story.run(), strikes))
+
+
+def _past_the_wrap(story: Story, strikes: Sequence[Strike]) -> Iterator[Case]:
     early_us = max(story.now_us + _after(2**14, story), _HALF_WRAPPED_US)
     late_us = max(story.now_us + _after(2**15, story), _WRAPPED_US)
-    story.wait(early_us - story.now_us)
+    _run_until(story, early_us)
     yield from _each_once(story, [strike for strike in strikes if strike.is_demand])
-    story.wait(SECOND).speed(NORMAL_RATIOS[0], SECOND)  # fewer edges make it quicker to simulate
-    story.wait(late_us - story.now_us - 5 * SECOND).do("free").wait(5 * SECOND)
+    _run_until(story, late_us)
     yield from _each_once(story, strikes)
+
+
+def _run_until(story: Story, until_us: int) -> None:
+    """Much of it at the slowest normal speed, whose fewer edges are quicker to simulate."""
+    story.wait(_AT_NOMINAL_US).speed(NORMAL_RATIOS[0], SECOND)
+    story.wait(until_us - story.now_us - 5 * SECOND).do("free").wait(5 * SECOND)
 
 
 def _after(cycles: int, story: Story) -> int:

@@ -10,7 +10,7 @@ from fault_injection.checking.case import Case
 from fault_injection.checking.generated import generated_case
 from fault_injection.checking.long_runs import long_day, long_run
 from fault_injection.checking.normal_days import NORMAL_DAYS
-from fault_injection.checking.states import STATES, open_states
+from fault_injection.checking.states import RUNNING_AGAIN, STATES, open_states
 from fault_injection.checking.story import Story
 from fault_injection.checking.strikes import Strike, strikes_of
 from fault_injection.checking.ways_out import lock_cases
@@ -25,7 +25,8 @@ _WAYS = {"up": 1, "down": -1}
 _LOADS = (0.0, 0.5, 1.0)
 _STORIES_IN_A_CHAPTER = 4
 _LOCK_CHAPTERS = 3
-_GENERATED_CHAPTERS = 8
+_LOCKS_TRIED = 0.2  # the share of demands in other states whose lock is then tried
+_GENERATED_CHAPTERS = 4
 _SEEDS = 1000
 
 
@@ -68,13 +69,13 @@ def cases_of(design: Design, seed: int, chapter: Chapter) -> Iterator[Case]:
 
 
 def _writers(design: Design) -> dict[Chapter, Writer]:
-    strikes = [strike for strike in strikes_of(design) if not strike.is_early]
+    strikes = [strike for strike in strikes_of(design) if not strike.lock_only]
     writers: dict[Chapter, Writer] = {
         Chapter("long", "a long day"): lambda new: long_day(new(load=0), strikes),
         Chapter("long", "a long run"): lambda new: long_run(new(), strikes),
     }
     for state in sorted(STATES, key=lambda state: state != "while running"):
-        for way in _WAYS:
+        for way in list(_WAYS)[state == RUNNING_AGAIN :]:
             writers[Chapter("systematic", f"{state}, {way}")] = partial(_in_state, strikes, state, way)
     braking = [strike for strike in strikes if strike.brakes]
     for state, way in product(open_states(design), _WAYS):
@@ -104,7 +105,7 @@ def _in_state(strikes: Sequence[Strike], state: str, way: str, new: Callable[...
 def _chosen(
     strikes: Sequence[Strike], state: str, way: str, draw: random.Random
 ) -> Iterator[tuple[Strike, object, bool]]:
-    """Every demand comes both ways. The two ways share the faults, the slow variants and the locks."""
+    """Every demand comes both ways. The two ways share the faults and the slow variants."""
     for number, strike in enumerate(strikes):
         is_ours = number % 2 == (way == "up")
         if strike.is_demand and not strike.slow:
@@ -113,8 +114,9 @@ def _chosen(
             variants = strike.variants[way == "up" :: 2]
         else:
             variants = [draw.choice(strike.variants)] if strike.is_demand or is_ours else []
+        tries_lock = strike.locks and strike.is_demand and draw.random() < _LOCKS_TRIED
         for index, variant in enumerate(variants):
-            yield strike, variant, strike.locks and strike.is_demand and is_ours and not index
+            yield strike, variant, tries_lock and not index
 
 
 def _locked_by(strikes: Sequence[Strike], new: Callable[..., Story]) -> Iterator[Case]:

@@ -108,7 +108,7 @@ class Searcher:
                 tally.not_tried[str(seen)] += 1
                 continue
             tally.cases[chapter.part] += 1
-            for violation in violations_of(self._design, case.trial, seen):
+            for violation in violations_of(self._design, *case.news(seen)):
                 tally.note(Lead(violation, case))
         tally.reached = self._reach.reached()
         return tally

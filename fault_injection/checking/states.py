@@ -8,6 +8,9 @@ from sim.design.design import Design
 from sim.design.standard import MILLISECOND, SECOND
 from sim.trials.timeline import READY_US, run_up_us
 
+RUNNING_AGAIN = "after a power cut, stops and a reset"
+"""It is slow to reach, and is tried one way only."""
+
 _START_TEST_US = 400 * MILLISECOND
 
 
@@ -53,8 +56,8 @@ def _just_powered_on(story: Story) -> int:
 
 def _running_again(story: Story) -> int:
     story.start().power_cut()
-    for name in passing_switches_of(story.design):
-        story.start().press(name, AFTER_US)
+    for name in passing_switches_of(story.design)[-2:]:
+        story.try_start().press(name, AFTER_US)
     trip(story.start()).settle().click()
     return _running(story)
 
@@ -67,7 +70,7 @@ STATES: dict[str, Callable[[Story], int]] = {
     "while stopping": _stopping,
     "just after a reset": _just_reset,
     "just after power-on": _just_powered_on,
-    "after a power cut, stops and a reset": _running_again,
+    RUNNING_AGAIN: _running_again,
 }
 """Each leads a story into its state, and says how long that lasts."""
 

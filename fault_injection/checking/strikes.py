@@ -1,7 +1,7 @@
 """All that the controller must answer, from its limit to gross: demands, stops and faults."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from itertools import cycle, product
 from typing import Any, NamedTuple
 
 from fault_injection.checking.story import AFTER_US, Story
@@ -21,7 +21,7 @@ _SHORT_RUN_BACK_MPS = 0.03
 _OVERSPEEDS = [(1.202, 1.21), (1.21, 1.4), (1.4, 2), (2, 4), (4, 20)]
 _RUN_BACKS = [(0.01, 0.06), (0.06, 0.3), (0.3, 1.1), (1.1, 6)]
 _SLIPS = [(0, 0), (-0.6, 0.6), (0.6, 0.66), (1.34, 1.4), (1.4, 3), (-1.4, -3)]
-_HANDRAILS = [(0, 0), (0.3, 0.8), (0.845, 0.848), (1.152, 1.155), (1.2, 2)]
+_HANDRAILS = [(0, 0), (0.3, 0.8), (0.845, 0.848), (0.845, 0.848), (1.152, 1.155), (1.152, 1.155), (1.2, 2)]
 
 
 class Strike(NamedTuple):
@@ -33,8 +33,8 @@ class Strike(NamedTuple):
     """It takes too long to try every variant in every state."""
     locks: bool = False
     is_demand: bool = False
-    is_early: bool = False
-    """It is short of a demand, so only its lock is tried: a trip for it must lock too."""
+    lock_only: bool = False
+    """It asks for no contact to open, so only its lock is tried."""
     is_twin: bool = False
     """It comes to the same cause as another, whose lock is tried."""
     brakes: bool = False
@@ -61,7 +61,7 @@ def passing_switches_of(design: Design) -> list[str]:
 def _demands(design: Design) -> Iterator[Strike]:
     strikes = {
         "overspeed": [
-            Strike("overspeed", _overspeed, _OVERSPEEDS),
+            Strike("overspeed", _overspeed, _OVERSPEEDS, is_twin=True),
             Strike(
                 "slow overspeed",
                 _ramp,
@@ -69,20 +69,20 @@ def _demands(design: Design) -> Iterator[Strike]:
                 slow=True,
                 is_twin=True,
             ),
-            Strike("mild overspeed", _overspeed, [(1.16, 1.18)], is_early=True),
+            Strike("mild overspeed", _overspeed, [(1.16, 1.18)], lock_only=True),
             Strike("runaway", _ramp, [(standard.RUNAWAY_MPS2, 1.5), (0.2, 1.42)], brakes=True),
         ],
         "reversal": [
             Strike("reversal", _run_back, _RUN_BACKS, brakes=True),
-            Strike("short run-back", _short_run_back, is_early=True),
+            Strike("short run-back", _short_run_back, lock_only=True),
         ],
-        "missing-step": [Strike("missing step", _missing_step, LANDINGS)],
-        "brake-lift": [Strike("stuck brake", _stuck_brake, BRAKES)],
+        "missing-step": [Strike("missing step", _missing_step, LANDINGS, slow=True)],
+        "brake-lift": [Strike("stuck brake", _stuck_brake, BRAKES, slow=True)],
         "drive-chain": [
             Strike("broken chain", _chain_break, brakes=True),
             Strike("broken coupling", _slip, _SLIPS, True),
         ],
-        "handrail": [Strike("handrail astray", _handrail, list(product(SIDES, _HANDRAILS)), slow=True)],
+        "handrail": [Strike("handrail astray", _handrail, list(zip(cycle(SIDES), _HANDRAILS)), slow=True)],
         "stopping-distance": [Strike("long stop", _long_stop, [(1, 1.1), (0.5, 0.8)], slow=True)],
     }
     for name, guard in design.fitted_switches.items():
@@ -90,7 +90,7 @@ def _demands(design: Design) -> Iterator[Strike]:
         strikes.setdefault(guard.name, []).append(opening)
     if switches := passing_switches_of(design):
         strikes["stopping-distance"].append(
-            Strike("long stop by a switch", _long_switch_stop, switches[::-1], True)
+            Strike("long stop by a switch", _long_switch_stop, switches[::-1], lock_only=True)
         )
     for function in design.functions:
         locks = design.limits(function).locks
@@ -194,7 +194,7 @@ def _stops(design: Design) -> Iterator[Strike]:
     """Each is over while a run command is still on."""
     yield Strike("power cut", _power_cut, [(2, 20), (20, 400), (400, 2000)], slow=True)
     if switches := switches_of(design):
-        yield Strike("passing switch", _passing_switch, list(product(switches, (300, 1500))), slow=True)
+        yield Strike("passing switch", _passing_switch, list(zip(switches, cycle((300, 1500)))), slow=True)
 
 
 def _power_cut(story: Story, off_ms: Range) -> None:

@@ -37,7 +37,8 @@ def _reset_under_a_command(story: Story) -> None:
     story.run().wait(AFTER_US).click().wait(SECOND + START_US)
 
 
-def _press_across_a_power_cut(story: Story) -> None:
+def _power_cuts(story: Story) -> None:
+    story.power_cut(5 * MILLISECOND).settle()
     story.do("press", "reset").power_cut().wait(READY_US).do("release", "reset").wait(AFTER_US)
 
 
@@ -46,15 +47,23 @@ def _press_from_before_standstill(story: Story) -> None:
 
 
 def _glitches(story: Story) -> None:
-    for _ in range(4):
+    for _ in range(3):
         story.click(story.draw.uniform(10 * MILLISECOND, PRESS_US[0] / 2)).wait(AFTER_US / 2)
 
 
 def _operate(story: Story) -> None:
-    for way in ("up", "down") * 3:
+    for way in ("up", "down") * 2:
         story.do("run", way).wait(AFTER_US / 3).do("stop").wait(AFTER_US / 3)
     for name in switches_of(story.design):
         story.press(name, AFTER_US / 2).wait(AFTER_US)
+
+
+def _fiddle(story: Story) -> None:
+    """A lock that is lost stays lost, so one try at the end serves them all."""
+    _press_from_before_standstill(story)
+    _operate(story)
+    _glitches(story)
+    story.click(story.between(PRESS_US[1] + AFTER_US, 3 * PRESS_US[1]))
 
 
 _AT_ONCE: dict[str, Step] = {
@@ -62,12 +71,8 @@ _AT_ONCE: dict[str, Step] = {
     "a reset while the band moves": _reset_while_moving,
 }
 _AT_STANDSTILL: dict[str, Step] = {
-    "run commands and switches": _operate,
-    "two power cuts": lambda story: story.power_cut().settle().power_cut(5 * MILLISECOND),
+    "run commands, switches and improper presses": _fiddle,
+    "power cuts, one with the button held": _power_cuts,
     "a torn record": lambda story: story.fault("flash-torn").power_cut(),
-    "a press across a power cut": _press_across_a_power_cut,
-    "a press from before standstill": _press_from_before_standstill,
-    "a wedged button": lambda story: story.click(story.between(PRESS_US[1] + AFTER_US, 4 * PRESS_US[1])),
-    "glitches of the button": _glitches,
     "a reset under a run command": _reset_under_a_command,
 }

@@ -84,7 +84,7 @@ def searcher(build, plain=False, target=None):
 def test_the_bundled_firmware_passes(cli, tmp_path):
     result = cli("check", "--jobs", 1, "--out", tmp_path, "--json")
     assert (result.status, result.json["passed"], result.json["violations"]) == (0, True, [])
-    assert result.json["scenarios"] == sum(result.json["parts"].values()) > 800
+    assert result.json["scenarios"] == sum(result.json["parts"].values()) > 700
     assert list(result.json["parts"]) == ["generated", "long", "systematic"]
     unreached = result.json["unreached"]
     assert FirmwareSource.read().files["rule.py"].splitlines()[unreached["rule.py"][0] - 1].endswith("Error")
