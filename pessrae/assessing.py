@@ -20,7 +20,7 @@ from fault_injection.judging.design_rows import FittedRows, check_row_names, fit
 from fault_injection.judging.space import FaultSpace
 from fault_injection.store import FILE_NAME, Store
 from fault_injection.targets.choice import TargetChoice
-from fault_injection.targets.simulator import Simulator
+from pessrae.checking import warn_if_slow
 from pessrae.refusal import explained
 from pessrae.simulation import DEFAULT_FOLDER, load_build
 from safety_analysis.fmeda.reader import read_worksheet
@@ -67,10 +67,7 @@ def assess(
     for warning in _checked(sheet, fitted, build):
         (warn or warnings.warn)(warning)
     campaign = Campaign(build, fitted.rows, seed, depth or Depth(), TargetChoice(str(target), plain))
-    if campaign.target.merges:
-        with closing(Simulator(build)) as simulator:
-            if shortfall := simulator.shortfall():
-                (warn or warnings.warn)(shortfall)
+    warn_if_slow(campaign, warn)
     space = FaultSpace(build, fitted.rows, seed)
     folder = Path(out) if out else _own_folder(campaign)
     with (
@@ -78,7 +75,8 @@ def assess(
         Store.begin(folder, campaign, overwrite) as store,
     ):
         progress = progress or (lambda *_: None)
-        store.put_note("left_out", fitted.left_out)
+        if store.note("left_out") is None:
+            store.put_note("left_out", fitted.left_out)
         if check and not read_check(store):
             store.put_note(NOTE, _check(store, executor, jobs, scheduler, progress).to_note())
         if found := read_check(store):

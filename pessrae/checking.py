@@ -1,7 +1,8 @@
 """The search for a scenario in which the firmware breaks a requirement."""
 
 import math
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from fault_injection.execution.choice import executor_for
 from fault_injection.execution.search import run_search
 from fault_injection.execution.worker import Progress
 from fault_injection.targets.choice import TargetChoice
+from fault_injection.targets.simulator import Simulator
 from pessrae.simulation import DEFAULT_FOLDER, load_build
 from safety_analysis.inputs.errors import InputError
 from sim.design.design import Design
@@ -28,6 +30,7 @@ def check(
     plain: bool = False,
     jobs: int | None = None,
     progress: Progress | None = None,
+    warn: Callable[[str], None] | None = None,
 ) -> CheckResult:
     """Search for scenarios that break a requirement, and write a short one of each kind into `out`.
 
@@ -43,7 +46,16 @@ def check(
     folder = Path(out) if out else DEFAULT_FOLDER / f"check-{campaign.digest[:8]}"
     if out:  # a folder that cannot be made must not cost a long search
         folder.mkdir(parents=True, exist_ok=True)
+    warn_if_slow(campaign, warn)
     with closing(executor_for(campaign, jobs)) as executor:
         result = run_search(campaign, executor, folder, progress or (lambda *_: None), seconds)
     result.write_scenarios()
     return result
+
+
+def warn_if_slow(campaign: Campaign, warn: Callable[[str], None] | None) -> None:
+    """Says why, if the simulator's shortcuts cannot serve this firmware."""
+    if campaign.target.merges:
+        with closing(Simulator(campaign.build)) as simulator:
+            if shortfall := simulator.shortfall():
+                (warn or warnings.warn)(shortfall)

@@ -61,7 +61,7 @@ while True:
         held = 0
     else:
         held = min(held + 1, 999)
-    armed = not locked and (armed or not (up.value() or down.value()))
+    armed = not locked and (armed or still > 10 and not (up.value() or down.value()))
     line.value(armed)
     brake.value(armed)
     time.sleep_ms(10)
@@ -138,7 +138,10 @@ def test_it_serves_firmware_that_shares_no_code_with_ours(tmp_path):
         return broken_requirement(load_build(design, write_sources(tmp_path, {"main.py": text})), 0)
 
     assert broken(OWN_FIRMWARE) == ""
-    assert broken(OWN_FIRMWARE.replace("(armed or not (up.value() or down.value()))", "True")) == "R11"
+    assert (
+        broken(OWN_FIRMWARE.replace("(armed or still > 10 and not (up.value() or down.value()))", "True"))
+        == "R11"
+    )
 
 
 @pytest.mark.parametrize("name", ["while running, up", "locks 2"])
