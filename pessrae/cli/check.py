@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from pessrae.cli.design_options import DesignOptions, design_options, running_on
-from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn_of_design
+from pessrae.cli.output import EXIT_CHECK_FAILED, json_option, print_json, warn, warn_of_design
 from pessrae.cli.parameters import FOLDER, finite, jobs_option, seed_option
 
 _EXAMPLE = """\b
@@ -65,6 +65,7 @@ def command(
             plain=plain,
             jobs=jobs,
             progress=progress,
+            warn=warn,
         )
     if as_json:
         print_json(result.to_json())

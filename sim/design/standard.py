@@ -27,6 +27,7 @@ START_TEST_BEGINS_US = 150 * MILLISECOND  # an opening this soon after a run com
 # What no controller can do better, or what the requirements call normal. docs/firmware.md gives the reasons.
 RUNAWAY_MPS2 = 0.7
 ALMOST_STILL_MPS = 0.04  # a controller may take this for standstill
+UNSEEN_JUMP_M = 0.008
 UNSEEN_STEP_M = 0.4
 STEPS_SHOW_SLIP_M = 0.8
 UNDER_WAY_US = 1500 * MILLISECOND

@@ -128,11 +128,21 @@ def _deadline_us(history: History, demand: Demand) -> int:
             return _after_a_rise(history, demand, standard.OVERSPEED_RATIO, standard.SLOW_RAMP_MPS2)
         case "runaway":
             return _after_a_rise(history, demand, standard.RUNAWAY_RATIO, standard.RUNAWAY_MPS2)
+        case "reversal" if _may_have_jumped_unseen(history, demand):
+            further_us = history.band.when_away(demand.at_us + history.write_us, standard.RUN_BACK_M)
+            return max(demand.deadline_us, further_us + RESPONSE_US)
         case "missing-step":
             known = _has_seen_a_step(history, demand.at_us)
             allowed_m = standard.MISSING_STEP_M if known else standard.UNSEEN_STEP_M
             return max(demand.deadline_us, history.band.when_away(demand.at_us, allowed_m))
     return demand.deadline_us
+
+
+def _may_have_jumped_unseen(history: History, demand: Demand) -> bool:
+    """A controller whose line is open may be writing its lock, and then counts no edges."""
+    since_us = demand.at_us - history.write_us
+    is_open = not history.closed("line").within(since_us, demand.at_us)
+    return is_open and history.band.extent(since_us, demand.at_us) > standard.UNSEEN_JUMP_M
 
 
 def _after_a_rise(history: History, demand: Demand, ratio: float, foreseeable_mps2: float) -> int:

@@ -43,6 +43,8 @@ class History:
         self.cycle_us = design.hardware.cycle_ms * MILLISECOND
         self.switch_functions = design.fitted_switches
         self.encoder_places = {encoder.on for encoder in self.design.encoders}
+        self.write_us = round(design.hardware.flash_write_ms * MILLISECOND) + self.cycle_us
+        """For a write to flash, and the cycle that begins it."""
         self.end_us = observation.end_us
         self.band = Band(observation.waveforms.motion)
         self.demands = observation.demands()
