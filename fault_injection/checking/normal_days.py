@@ -34,6 +34,13 @@ def _command_glitch(story: Story) -> None:
     story.start().stop().wait(story.between(2, 25) * MILLISECOND).run().wait(3 * SECOND)
 
 
+def _turn_at_full_speed(story: Story) -> None:
+    story.start()
+    for _ in range(2):
+        story.way = -story.way
+        story.run().wait(story.stopping_us + 2 * SECOND)
+
+
 def _hesitant_commands(story: Story) -> None:
     for _ in range(_RACES):
         story.run().wait(story.between(5, 70) * MILLISECOND).stop().wait(story.between(5, 70) * MILLISECOND)
@@ -51,6 +58,7 @@ NORMAL_DAYS: dict[str, Step] = {
     "the fastest and the slowest normal speed": _fastest_and_slowest,
     "single damaged frames": _damaged_frames,
     "a glitch in the run command": _command_glitch,
+    "changes of direction at full speed": _turn_at_full_speed,
     "hesitant run commands": _hesitant_commands,
     "a start just as a switch closes": _start_as_a_switch_closes,
     "a reset with no lock": lambda story: story.click().start().click().wait(SECOND),

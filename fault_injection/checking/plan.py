@@ -83,6 +83,11 @@ def _writers(design: Design) -> dict[Chapter, Writer]:
     locking = [strike for strike in strikes_of(design) if strike.locks and not strike.is_twin]
     for first in range(_LOCK_CHAPTERS):
         writers[Chapter("systematic", f"locks {first}")] = partial(_locked_by, locking[first::_LOCK_CHAPTERS])
+    # The peer hides a dead watchdog, so a hang of every channel is not left to the draw.
+    if hangs := [each._replace(variants=each.variants[:1]) for each in strikes if each.name == "hang"]:
+        writers[Chapter("systematic", "hang after a reset")] = partial(
+            _in_state, hangs, RUNNING_AGAIN, "down"
+        )
     if "handrail" in design.functions:
         writers[Chapter("systematic", "handrail stop")] = _handrail_stop
     return writers | {Chapter("systematic", "normal service"): _normal_service}
